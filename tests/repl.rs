@@ -79,6 +79,29 @@ fn the_originals_commands_stop_where_it_does() {
     }
 }
 
+/// The expected stops are the original's, for the same commands.
+#[test]
+fn a_transfer_stops_at_each_block_that_it_tries() {
+    let folder = Folder::with_deck(
+        "GENERATE 10;TRANSFER BOTH,AA,BB;AA:SEIZE JOE;ADVANCE 35;RELEASE JOE;TERMINATE 1;\
+         BB:SEIZE JIM;ADVANCE 36;RELEASE JIM;TERMINATE 1;START 3",
+    );
+    for (commands, expected) in [
+        (
+            "break aa bb;c;c;c;p FR(JOE);c;c;c;c;c;c",
+            "1 3 10;2 3 20;2 7 20;3 3 30;3 7 30;3 3 40;3 7 40;4 3 40;4 7 40",
+        ),
+        (
+            "s 5;s;s;s;s;s;s",
+            "2 2 20;2 3 20;2 8 20;2 8 20;3 2 30;3 3 30;4 2 40",
+        ),
+        ("trap system;c;c;c;c", "1 4 10;2 8 20;3 3 30;3 3 40"),
+    ] {
+        let stops = stops(&session(&folder, commands).stdout).join(";");
+        assert_eq!(stops.replace(".0000", ""), expected);
+    }
+}
+
 #[test]
 fn no_mix_of_commands_changes_the_results() {
     let mut random = TestRng::from_seed(RngAlgorithm::ChaCha, &[7; 32]);

@@ -70,6 +70,10 @@ pub(crate) struct Hooks {
     /// The machine stands at a hook that has already fired.
     has_fired: bool,
     tries_all: bool,
+    /// The layout of the procedure whose hooks are met during a test.
+    pub trying: Option<u32>,
+    /// The machine stands at such a hook, and it has already fired.
+    has_fired_try: bool,
 }
 
 impl Hooks {
@@ -102,9 +106,26 @@ impl Hooks {
         None
     }
 
+    /// A test asks whether the statement would admit the puck. That is no step, and if the
+    /// answer is yes, the statement's own hook does not fire again.
+    #[cold]
+    pub fn meet_try(&mut self, statement: u32, traps: &Traps) -> Option<Event> {
+        if self.is_pending && self.count_step(traps) {
+            return Some(Event::Stepped);
+        }
+        if traps.statements.get(statement as usize) == Some(&true) && !self.has_fired_try {
+            self.has_fired_try = true;
+            return Some(Event::Reached(statement as usize));
+        }
+        (self.has_fired_try, self.has_fired) = (false, true);
+        None
+    }
+
+    /// A statement that starts by waiting has not begun if its test fails.
     #[inline(always)]
-    pub fn refuse(&mut self) {
-        self.is_pending = false;
+    pub fn refuse(&mut self, starts_statement: bool) {
+        self.is_pending &= !starts_statement;
+        self.has_fired = false;
     }
 
     #[inline(always)]
@@ -142,6 +163,12 @@ impl Machine {
             self.hooks.end_turn(traps);
         }
         outcome.map_err(|fault| self.failure(*fault))
+    }
+
+    /// Hooks are passed over during a test, except in this procedure. Conditions call it to ask
+    /// whether a statement would admit the puck, and it has a mark for each such statement.
+    pub fn stop_at_tries_in(&mut self, procedure: ProcedureId) {
+        self.hooks.trying = Some(self.code.classes + procedure.0);
     }
 
     /// How many statements the hooks have seen done. A refusal does not count.
@@ -212,6 +239,7 @@ impl Machine {
         for (register, text) in &query.texts {
             core.registers[*register as usize] = core.put_text(text.clone()).into_word();
         }
+        let test = core.set_test_aside();
         let (mover, record) = (core.take_over(puck), core.record(puck).clone());
         let mut frame = record.frame;
         if core.is_alive(puck) {
@@ -234,7 +262,7 @@ impl Machine {
         for (&register, word) in self.code.temporaries.iter().zip(saved) {
             core.registers[register as usize] = word;
         }
-        core.abandon_test();
+        core.take_up_test(test);
         if matches!(outcome, Ok(Stop::Trapped(_))) {
             return Err(Fault::Unanswerable("it waits, or lets time pass"));
         }

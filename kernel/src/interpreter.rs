@@ -305,8 +305,8 @@ impl Machine {
                     I::PassTest => core.pass_test(tries_all),
                     I::FailTest { site, retry } => {
                         core.active_puck().address = retry;
-                        if DEBUG && code.is_hook(retry) {
-                            hooks.refuse();
+                        if DEBUG {
+                            hooks.refuse(code.is_hook(retry));
                         }
                         if tries_all {
                             core.single_out();
@@ -351,10 +351,21 @@ impl Machine {
                     I::Terminate => break 'turn core.free_puck(core.active().slot),
                     I::Exit => leave!(Ok(Stop::Exited)),
                     I::Hook(statement) => {
-                        if let Some(traps) = traps
-                            && !core.is_testing()
-                            && let Some(event) = hooks.meet(statement, traps, core.now())
-                        {
+                        let event = match traps {
+                            Some(traps) if !core.is_testing() => {
+                                hooks.meet(statement, traps, core.now())
+                            }
+                            Some(traps) if hooks.trying == Some(core.active_layout()) => {
+                                let event = hooks.meet_try(statement, traps);
+                                // What the test has read may be changed while it stands still.
+                                if matches!(event, Some(Event::Reached(_))) {
+                                    core.single_out();
+                                }
+                                event
+                            }
+                            _ => None,
+                        };
+                        if let Some(event) = event {
                             leave!(Ok(Stop::Trapped(event)));
                         }
                     }

@@ -252,21 +252,15 @@ impl Card<'_> {
     }
 
     fn admission_procedure(&mut self) -> Procedure {
-        let always = self.new_label("admits_always");
-        let (mut cases, mut body) = (
-            Vec::new(),
-            vec![Stmt::Label(always), Stmt::Return(Some(true.into()))],
-        );
+        let (mut cases, mut body) = (Vec::new(), vec![Stmt::Return(Some(true.into()))]);
         for version in 0..self.layout.entries.len() {
-            cases.push(always);
-            if let Some((condition, _)) = self.layout.entries[version].expansion.admission.clone() {
-                cases[version] = self.new_label("admits");
-                body.extend([
-                    Stmt::Label(cases[version]),
-                    Stmt::Mark(self.model.versions[version].span),
-                    Stmt::Return(Some(condition)),
-                ]);
-            }
+            cases.push(self.new_label("admits"));
+            let admission = self.layout.entries[version].expansion.admission.clone();
+            body.extend([
+                Stmt::Label(cases[version]),
+                Stmt::Mark(self.model.versions[version].span),
+                Stmt::Return(Some(admission.map_or(true.into(), |admission| admission.0))),
+            ]);
         }
         body.insert(
             0,
@@ -297,6 +291,7 @@ impl Card<'_> {
     pub(super) fn lay_out(&mut self, mut code: Vec<Stmt>) -> Vec<Stmt> {
         if let Some(admits) = self.layout.admits {
             self.program.procedures[admits.0 as usize] = self.admission_procedure();
+            self.outline.admits = Some(admits);
         }
         let starts = self.layout.starts();
         let take = |entry: &mut Entry| Entry {

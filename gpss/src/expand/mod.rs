@@ -85,6 +85,8 @@ pub(crate) struct Survey {
 /// What the listing shows of the deck's structure.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Outline {
+    /// The procedure that TRANSFER BOTH and ALL ask about each block that they try.
+    pub admits: Option<puck_kernel::ProcedureId>,
     /// By source line: the block's number, and the depths of IF and DO.
     pub lines: AHashMap<u32, (Option<u32>, usize, usize)>,
     /// Names that are no entities, by their kind in the dictionary and the cross-reference.

@@ -20,8 +20,7 @@ use crate::symbols::significant;
 use crate::world::World;
 use crate::world::transaction::{DESTROYED, LINKED};
 use crate::{
-    Class, Compilation, Limit, Request, SharedHost, UNNUMBERED, expand, explain, listing,
-    simulation,
+    Class, Compilation, Limit, Request, SharedHost, UNNUMBERED, expand, listing, simulation,
 };
 
 /// An expression or an assignment, ready to be evaluated.
@@ -62,9 +61,15 @@ impl Inspector {
         let mut world = World::new(model.clone(), host.clone());
         world.holdings = Some(Default::default());
         let blocks: AHashSet<_> = model.versions.iter().map(|version| version.span).collect();
-        let is_block = move |procedure, span| procedure == ProcedureId(0) && blocks.contains(&span);
+        let admits = self.compilation.outline.admits;
+        let is_block = move |procedure, span| {
+            (procedure == ProcedureId(0) || Some(procedure) == admits) && blocks.contains(&span)
+        };
         let (libraries, steppable) = (self.compilation.libraries(world, host), Arc::new(is_block));
         let mut machine = Machine::with_hooks(program, libraries, Sweeping::OnRequest, steppable)?;
+        if let Some(admits) = admits {
+            machine.stop_at_tries_in(admits);
+        }
         let depth = model.limits.get(Limit::DefinitionDepth);
         machine.limit_call_depth(depth.try_into().unwrap_or(u32::MAX));
         Ok(machine)
@@ -108,7 +113,8 @@ impl Inspector {
             PuckState::Moving | PuckState::Ready => ("before", record.next),
             PuckState::Scheduled if record.current == 0 => ("to be born at", record.next),
             PuckState::Scheduled => ("placed on the future events chain at", record.current),
-            PuckState::Blocked => ("blocked at", explain::holding_block(world, core, puck)),
+            PuckState::Blocked if !record.has(LINKED) => ("blocked at", record.next),
+            PuckState::Blocked => ("blocked at", record.current),
             _ if record.has(LINKED) => ("placed on a user chain at", record.current),
             _ => ("waiting in", record.current),
         };

@@ -18,7 +18,7 @@ pub(super) const CLOCK: ControlVariable = ControlVariable(1);
 pub(super) const ANY_TURN: ControlVariable = ControlVariable(2);
 
 #[derive(Clone, Debug, Default)]
-pub(super) struct Test {
+pub(crate) struct Test {
     /// `None` outside a test.
     pub waking: Option<Waking>,
     pub frame: u32,
@@ -184,6 +184,20 @@ impl Core {
     pub(crate) fn recall_polled(&mut self) {
         if self.sweeping == Sweeping::OnRequest {
             self.retest_all();
+        }
+    }
+
+    /// For a question that is asked while a test stands still.
+    pub(crate) fn set_test_aside(&mut self) -> Option<Test> {
+        let test = self.is_testing().then(|| self.test.clone());
+        self.abandon_test();
+        test
+    }
+
+    pub(crate) fn take_up_test(&mut self, test: Option<Test>) {
+        match test {
+            Some(test) => self.test = test,
+            None => self.abandon_test(),
         }
     }
 

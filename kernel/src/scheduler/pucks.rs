@@ -154,6 +154,11 @@ impl Core {
         &mut self.pucks[self.active.slot()]
     }
 
+    /// The layout of the moving puck's frame.
+    pub(crate) fn active_layout(&self) -> u32 {
+        self.heap.records[self.record(self.active).frame as usize].layout
+    }
+
     pub(crate) fn record(&self, puck: PuckId) -> &Puck {
         &self.pucks[puck.slot()]
     }
