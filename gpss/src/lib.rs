@@ -8,6 +8,7 @@ pub mod attributes;
 mod class;
 mod compile;
 mod diagnostic;
+pub mod equipment;
 mod expand;
 mod explain;
 mod host;

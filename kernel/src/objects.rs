@@ -66,6 +66,29 @@ impl Core {
         found.ok_or_else(|| Box::new(Fault::WrongClass))
     }
 
+    /// Lends the payload together with the core. Meanwhile the object has none.
+    #[inline(always)]
+    pub fn with_payload<P: Payload, R>(
+        &mut self,
+        object: Object,
+        work: impl FnOnce(&mut P, &mut Core) -> R,
+    ) -> Outcome<R> {
+        let slot = self.heap.resolve(object.0)? as usize;
+        let mut payload = self.heap.records[slot].payload.take();
+        let lent = payload.as_deref_mut();
+        let found = lent.and_then(|payload| (payload as &mut dyn Any).downcast_mut());
+        let outcome = found.map(|payload| work(payload, self));
+        self.heap.records[slot].payload = payload;
+        outcome.ok_or_else(|| Box::new(Fault::WrongClass))
+    }
+
+    /// Whether that field or cell of the object is a pointer.
+    pub fn holds_pointer(&self, object: Object, index: usize) -> Outcome<bool> {
+        let layout = &self.heap.layouts[self.class_of(object)?.0 as usize];
+        let index = if layout.repeats { 0 } else { index as u32 };
+        Ok(layout.pointers.contains(&index))
+    }
+
     #[inline]
     pub fn class_of(&self, object: Object) -> Outcome<ClassId> {
         Ok(ClassId(

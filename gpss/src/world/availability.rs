@@ -1,88 +1,10 @@
-//! What facilities and storages share: their use, split by whether they were available.
+//! The attributes that facilities and storages share.
 
 use puck_kernel::{Core, Outcome};
-use puck_stats::{Level, ratio};
 
 use super::World;
 use crate::Class;
-use crate::class::native_enum;
-
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Usage {
-    pub level: Level,
-    /// When the present outage began, and the level's area at that time.
-    outage: Option<(f64, f64)>,
-    downtime: f64,
-    area_while_down: f64,
-    outages: i32,
-    /// Whether there has been an outage, or a GATE has waited for one in vain (`availability-columns`).
-    pub is_tracked: bool,
-}
-
-native_enum! {
-    /// The statistics that are ratios of times.
-    Figure {
-        AverageContents, TimePerEntry, Utilisation, UtilisationAvailable, UtilisationUnavailable,
-        ShareAvailable, ShareUnavailable, Downtime, AverageDowntime,
-    }
-}
-
-impl Usage {
-    #[inline]
-    pub fn is_available(&self) -> bool {
-        self.outage.is_none()
-    }
-
-    /// Tells whether that is a change.
-    pub fn set_available(&mut self, now: f64, is_available: bool) -> bool {
-        if is_available == self.is_available() {
-            return false;
-        }
-        self.is_tracked = true;
-        (self.downtime, self.area_while_down) = self.down(now);
-        self.outage = (!is_available).then(|| (now, self.level.area(now)));
-        self.outages += i32::from(!is_available);
-        true
-    }
-
-    fn down(&self, now: f64) -> (f64, f64) {
-        let (since, area) = self.outage.unwrap_or((now, self.level.area(now)));
-        (
-            self.downtime + (now - since),
-            self.area_while_down + (self.level.area(now) - area),
-        )
-    }
-
-    pub fn reset(&mut self, now: f64) {
-        self.level.reset(now);
-        self.outage = self.outage.map(|_| (now, 0.0));
-        (self.downtime, self.area_while_down) = (0.0, 0.0);
-        self.outages = i32::from(self.outage.is_some());
-    }
-
-    pub fn clear(&mut self) {
-        *self = Usage::default();
-    }
-
-    /// Utilisations and shares are fractions here.
-    pub fn figure(&self, now: f64, capacity: f64, figure: Figure) -> f64 {
-        let (elapsed, area) = (self.level.elapsed(now), self.level.area(now));
-        let (downtime, area_while_down) = self.down(now);
-        match figure {
-            Figure::AverageContents => self.level.average(now),
-            Figure::TimePerEntry => self.level.time_per_entry(now),
-            Figure::Utilisation => ratio(area, elapsed * capacity),
-            Figure::UtilisationAvailable => {
-                ratio(area - area_while_down, (elapsed - downtime) * capacity)
-            }
-            Figure::UtilisationUnavailable => ratio(area_while_down, downtime * capacity),
-            Figure::ShareAvailable => 1.0 - ratio(downtime, elapsed),
-            Figure::ShareUnavailable => ratio(downtime, elapsed),
-            Figure::Downtime => downtime,
-            Figure::AverageDowntime => ratio(downtime, self.outages.into()),
-        }
-    }
-}
+pub(crate) use crate::equipment::{Figure, Usage};
 
 fn usage(world: &mut World, class: Class, number: i32) -> Outcome<(Usage, f64)> {
     Ok(match class {

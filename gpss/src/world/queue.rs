@@ -1,49 +1,17 @@
-//! Queues. They hold nobody up: they only measure.
+//! A deck's queues.
 
-use puck_kernel::{ControlVariable, Core, Outcome};
-use puck_stats::{Level, ratio};
+use puck_kernel::{Core, Outcome};
 
 use super::{World, fail, not_negative};
 use crate::Class;
-
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Queue {
-    pub level: Level,
-    /// The units that left in the instant in which they came.
-    pub zero_entries: i64,
-    /// The latest QTABLE on this queue.
-    pub table: Option<i32>,
-    changed: ControlVariable,
-}
-
-impl Queue {
-    pub fn time_per_delayed_entry(&self, now: f64) -> f64 {
-        ratio(
-            self.level.area(now),
-            (self.level.entries - self.zero_entries) as f64,
-        )
-    }
-
-    pub fn reset(&mut self, now: f64) {
-        self.level.reset(now);
-        self.zero_entries = 0;
-    }
-
-    pub fn clear(&mut self) {
-        self.level = Level::default();
-    }
-}
+pub(crate) use crate::equipment::Queue;
 
 #[inline]
 pub fn join(world: &mut World, core: &mut Core, number: i32, units: i32) -> Outcome {
     let queue = world.queues.get(number)?;
-    queue.level.add(
-        core.now().0,
-        not_negative(units, 403, "the number of units")?,
-    );
-    core.signal(queue.changed);
-    let memberships = &mut world.mover(core).queues;
-    memberships.push((number, core.now()));
+    let units = not_negative(units, 403, "the number of units")?;
+    let memberships = &mut world.transactions[core.active().slot()].queues;
+    queue.join(core, units, number, memberships);
     if memberships.spilled() && memberships.len() == memberships.capacity() {
         // A transaction that joins without end would otherwise take all memory.
         let count = memberships.len() as u64;
@@ -62,23 +30,10 @@ pub fn depart(world: &mut World, core: &mut Core, number: i32, units: i32) -> Ou
     if units > contents {
         return overdraw(world, core, number, units);
     }
-    queue.level.remove(core.now().0, units);
-    core.signal(queue.changed);
     let memberships = &mut world.transactions[core.active().slot()].queues;
-    let joined = match memberships
-        .iter()
-        .rposition(|membership| membership.0 == number)
-    {
-        Some(index) if index + 1 == memberships.len() => memberships.pop(),
-        index => index.map(|index| memberships.remove(index)),
-    };
-    let Some((_, joined)) = joined else {
+    let Some(wait) = queue.depart(core, units, number, memberships) else {
         return warn_of_stranger(world, core, number);
     };
-    let wait = core.now() - joined;
-    if wait == 0.0 {
-        queue.zero_entries += units;
-    }
     if let Some(table) = queue.table {
         let table = world.tables.get(table)?;
         table.observe(wait, units as f64);

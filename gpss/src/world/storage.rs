@@ -1,28 +1,12 @@
-//! Storages: a number of like units, of which a transaction takes as many as it asks for.
+//! A deck's storages.
 
 use std::collections::BTreeMap;
 
-use puck_kernel::{ControlVariable, Core, Outcome, PuckId, Value};
+use puck_kernel::{Core, Outcome, PuckId};
 
-use super::availability::Usage;
 use super::{World, fail, not_negative};
 use crate::Class;
-use crate::class::native_enum;
-
-native_enum! {
-    /// What a GATE can ask.
-    Condition { Empty, NotEmpty, Full, NotFull, Available, Unavailable }
-}
-
-#[derive(Clone, Debug)]
-pub(crate) struct Storage {
-    pub capacity: i64,
-    pub usage: Usage,
-    changed: ControlVariable,
-    /// Awaited by those who want to enter.
-    room: ControlVariable,
-    gates: Option<Box<[ControlVariable; Condition::ALL.len()]>>,
-}
+pub(crate) use crate::equipment::storage::{Condition, Storage};
 
 /// Units have no owner: any transaction may give back what another took. Then they are taken
 /// from whoever comes first here.
@@ -58,68 +42,6 @@ impl Holdings {
     }
 }
 
-impl Default for Storage {
-    fn default() -> Storage {
-        let (usage, changed, room) = Default::default();
-        Storage {
-            capacity: i32::MAX.into(),
-            usage,
-            changed,
-            room,
-            gates: None,
-        }
-    }
-}
-
-impl Storage {
-    #[inline]
-    pub fn remaining(&self) -> i64 {
-        self.capacity - self.usage.level.contents
-    }
-
-    fn satisfies(&self, condition: Condition) -> bool {
-        match condition {
-            Condition::Empty => self.usage.level.contents == 0,
-            Condition::NotEmpty => self.usage.level.contents != 0,
-            Condition::Full => self.remaining() == 0,
-            Condition::NotFull => self.remaining() != 0,
-            Condition::Available => self.usage.is_available(),
-            Condition::Unavailable => !self.usage.is_available(),
-        }
-    }
-
-    #[inline]
-    fn announce(&self, core: &mut Core, has_more_room: bool) {
-        core.restart_sweep();
-        core.signal(self.changed);
-        if has_more_room {
-            core.signal(self.room);
-        }
-        if let Some(gates) = &self.gates {
-            let open = Condition::ALL
-                .iter()
-                .filter(|&&condition| self.satisfies(condition));
-            open.for_each(|&condition| core.signal(gates[condition as usize]));
-        }
-    }
-
-    pub fn awaited(&self) -> Vec<ControlVariable> {
-        self.gates
-            .iter()
-            .flat_map(|gates| **gates)
-            .chain([self.room])
-            .collect()
-    }
-
-    pub fn reset(&mut self, now: f64) {
-        self.usage.reset(now);
-    }
-
-    pub fn clear(&mut self) {
-        self.usage.clear();
-    }
-}
-
 pub fn define(world: &mut World, core: &mut Core, number: i32, capacity: i32) -> Outcome {
     let storage = world.storages.get(number)?;
     let (capacity, contents) = (
@@ -133,28 +55,20 @@ pub fn define(world: &mut World, core: &mut Core, number: i32, capacity: i32) ->
             format!("{name} holds {contents}, so its capacity cannot become {capacity}"),
         );
     }
-    storage.capacity = capacity;
-    storage.announce(core, true);
+    storage.resize(core, capacity);
     Ok(())
 }
 
 #[inline]
 pub fn has_room(world: &mut World, core: &mut Core, number: i32, units: i32) -> Outcome<bool> {
     let storage = world.storages.get(number)?;
-    let fits = not_negative(units, 401, "the number of units")? <= storage.remaining();
-    let admits = fits && storage.usage.is_available();
-    if !admits {
-        core.distinguish(units.into_word());
-        core.watch(&mut storage.room);
-    }
-    Ok(admits)
+    not_negative(units, 401, "the number of units")?;
+    Ok(storage.admits(core, units))
 }
 
 #[inline]
 pub fn enter(world: &mut World, core: &mut Core, number: i32, units: i32) -> Outcome {
-    let storage = world.storages.get(number)?;
-    storage.usage.level.add(core.now().0, units.into());
-    storage.announce(core, false);
+    world.storages.get(number)?.enter(core, units.into());
     if let Some(holdings) = &mut world.holdings {
         holdings.add(number, core.active(), units.into());
     }
@@ -168,9 +82,9 @@ pub fn leave(world: &mut World, core: &mut Core, number: i32, units: i32) -> Out
         not_negative(units, 401, "the number of units")?,
         storage.usage.level.contents,
     );
-    storage.usage.level.remove(core.now().0, units);
     if units > contents {
         // The original's last report shows the units gone from both (`error-leave-too-many`).
+        storage.usage.level.remove(core.now().0, units);
         storage.capacity -= units;
         let name = world.model.describe(Class::Storage, number);
         return fail(
@@ -178,7 +92,7 @@ pub fn leave(world: &mut World, core: &mut Core, number: i32, units: i32) -> Out
             format!("LEAVE gives back {units}, but {name} holds only {contents}"),
         );
     }
-    storage.announce(core, true);
+    storage.leave(core, units);
     if let Some(holdings) = &mut world.holdings {
         holdings.remove(number, core.active(), units);
     }
@@ -192,9 +106,7 @@ pub fn set_available(
     is_available: bool,
 ) -> Outcome {
     let storage = world.storages.get(number)?;
-    if storage.usage.set_available(core.now().0, is_available) {
-        storage.announce(core, is_available);
-    }
+    storage.set_available(core, is_available);
     Ok(())
 }
 
@@ -234,7 +146,7 @@ pub fn gate(
         storage.usage.is_tracked |=
             matches!(condition, Condition::Available | Condition::Unavailable);
         if core.is_testing() {
-            core.watch(&mut storage.gates.get_or_insert_default()[condition as usize]);
+            storage.watch_for(core, condition);
         }
     }
     Ok(is_open)

@@ -1,11 +1,11 @@
 //! Transactions: what GPSS knows about a puck besides its place in the kernel.
 
 use puck_kernel::{Core, Outcome, PuckId, Time, Value, Word};
-use smallvec::SmallVec;
 
 use super::assembly::{self, Meeting};
 use super::parameter::Parameters;
 use super::{World, fail_with, group};
+use crate::equipment::Memberships;
 use crate::report::dump;
 use crate::{Class, Limit, Request, UNNUMBERED};
 
@@ -45,7 +45,7 @@ pub(crate) struct Transaction {
     pub groups: u32,
     pub parameters: Parameters,
     /// A queue and a time for each QUEUE block that it has not undone.
-    pub queues: SmallVec<[(i32, Time); 2]>,
+    pub queues: Memberships<i32>,
 }
 
 impl Transaction {

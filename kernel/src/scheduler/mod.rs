@@ -134,6 +134,15 @@ impl Core {
         self.lines.signal(condition::CLOCK);
     }
 
+    /// Becomes what an earlier clone was. The puck that moved then is the mover now, so it must
+    /// not run any further statement but `terminate`.
+    pub fn restore(&mut self, earlier: &Core) {
+        let mut registers = std::mem::take(&mut self.registers);
+        registers[..earlier.registers.len()].copy_from_slice(&earlier.registers);
+        *self = earlier.clone();
+        self.registers = registers;
+    }
+
     /// How often the clock has been set back.
     pub fn rewinds(&self) -> u64 {
         self.rewinds

@@ -5,7 +5,7 @@ use puck_kernel::{Expr, Place, Span, Stmt, Type, call, run};
 use super::access::Sink;
 use super::types::{PUCK, Signature};
 use super::{Emitter, Ty, Typed, typed};
-use crate::runtime::{VARIATES, arrays, definition, entities, math, messages, random, strings};
+use crate::runtime::{VARIATES, arrays, definition, math, messages, random, strings};
 use crate::syntax::{Expression, Name};
 use crate::{Result, error};
 
@@ -120,10 +120,6 @@ impl Emitter<'_> {
                 call(definition::type_name, self.argument(argument)?),
                 Ty::Text(0),
             ),
-            ("entity_admits", []) => {
-                self.note_control();
-                typed(call(entities::admits, []), Ty::Boolean)
-            }
             ("global_index", [variable]) if self.uses_gpss() => match self.target(variable)?.sink {
                 Sink::Place(Place::Global(global)) => typed(global.index as i32, Ty::Integer),
                 _ => {

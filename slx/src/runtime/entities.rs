@@ -1,7 +1,8 @@
-//! The facilities, storages and queues of `h7`. Their statistics are those of a deck's.
+//! The facilities, storages and queues of `h7`: a deck's entities, carried by objects.
 
 use puck_gpss::Limit;
-use puck_kernel::{ControlVariable, Core, Object, Outcome, Payload, PuckId, Value};
+use puck_gpss::equipment::{Facility, Queue, Storage};
+use puck_kernel::{Core, Object, Outcome, Payload, PuckId, PuckState};
 use puck_stats::{Level, ratio};
 
 use super::{HIDDEN_FIELDS, Runtime, fail};
@@ -13,21 +14,84 @@ const REMAINING: usize = USAGE + 2;
 /// The first attribute of a `usage`.
 const CURRENT_VALUE: usize = HIDDEN_FIELDS;
 
-#[derive(Clone, Default)]
-struct Entity {
-    usage: Object,
-    level: Level,
-    capacity: i64,
-    is_storage: bool,
-    owner: PuckId,
-    zero_entries: i64,
-    /// Signalled when units come free.
-    room: ControlVariable,
-}
+/// With the object that shows its contents.
+#[derive(Clone)]
+struct Entity<T>(T, Object);
 
-impl Payload for Entity {
+impl<T: Clone + Send + 'static> Payload for Entity<T> {
     fn duplicate(&self) -> Box<dyn Payload> {
         Box::new(self.clone())
+    }
+}
+
+trait Kind: Clone + Default + Send + 'static {
+    fn level(&self) -> &Level;
+
+    /// Of a storage.
+    fn remaining(&self) -> Option<i64> {
+        None
+    }
+}
+
+impl Kind for Facility {
+    fn level(&self) -> &Level {
+        &self.usage.level
+    }
+}
+
+impl Kind for Storage {
+    fn level(&self) -> &Level {
+        &self.usage.level
+    }
+
+    fn remaining(&self) -> Option<i64> {
+        Some(Storage::remaining(self))
+    }
+}
+
+impl Kind for Queue {
+    fn level(&self) -> &Level {
+        &self.level
+    }
+}
+
+/// Changes an entity, and copies what conditions read of it to the control variables.
+#[inline(always)]
+fn change<T: Kind, R>(
+    core: &mut Core,
+    object: Object,
+    work: impl FnOnce(&mut T, &mut Core) -> R,
+) -> Outcome<R> {
+    let (outcome, usage, contents, remaining) =
+        core.with_payload(object, |Entity::<T>(entity, usage), core| {
+            let outcome = work(entity, core);
+            (outcome, *usage, entity.level().contents, entity.remaining())
+        })?;
+    core.set_field(usage, CURRENT_VALUE, contents as f64)?;
+    if let Some(remaining) = remaining {
+        core.set_field(object, IN_USE, contents as i32)?;
+        core.set_field(object, REMAINING, remaining as i32)?;
+    }
+    Ok(outcome)
+}
+
+/// An entity that is cleared keeps its control variables, since pucks may wait on them.
+fn open<T: Kind>(
+    core: &mut Core,
+    object: Object,
+    clear: impl FnOnce(&mut T, &mut Core),
+) -> Outcome {
+    if core.payload::<Entity<T>>(object).is_err() {
+        core.attach(object, Entity(T::default(), core.field(object, USAGE)?), 0)?;
+    }
+    change(core, object, clear)
+}
+
+#[inline]
+fn not_negative(units: i32) -> Outcome<i64> {
+    match units {
+        ..0 => fail(format!("the number of units is negative: {units}")),
+        _ => Ok(units.into()),
     }
 }
 
@@ -35,247 +99,287 @@ impl Runtime {
     /// What a blocked puck has asked for, and who has it.
     pub(crate) fn obstacle(&self, core: &Core, puck: PuckId) -> Option<(String, Option<PuckId>)> {
         let (object, _) = self.record(puck)?.wanted;
-        let (entity, name) = (
-            core.payload::<Entity>(object).ok()?,
-            self.label(core, object),
-        );
-        let free = entity.capacity - entity.level.contents;
-        Some(match (entity.is_storage, core.is_alive(entity.owner)) {
-            (true, _) => (
-                format!(
-                    "storage {name} has {free} of {} units free",
-                    entity.capacity
+        let name = self.label(core, object);
+        if let Ok(Entity::<Storage>(storage, _)) = core.payload(object) {
+            let state = match storage.usage.is_available() {
+                true => format!(
+                    "has {} of {} units free",
+                    storage.remaining(),
+                    storage.capacity
                 ),
-                None,
-            ),
-            (_, true) => (
-                format!(
-                    "facility {name} is held by {}",
-                    self.puck_name(entity.owner)
-                ),
-                Some(entity.owner),
-            ),
-            _ if free > 0 => (format!("facility {name} has just come free"), None),
-            _ => (
-                format!("facility {name} was never released by a puck that has ended"),
-                None,
-            ),
-        })
-    }
-}
-
-/// What conditions read of an entity.
-#[derive(Clone, Copy)]
-struct Visible {
-    usage: Object,
-    contents: i64,
-    /// Of a storage.
-    capacity: Option<i64>,
-}
-
-impl Entity {
-    #[inline(always)]
-    fn visible(&self) -> Visible {
-        Visible {
-            usage: self.usage,
-            contents: self.level.contents,
-            capacity: self.is_storage.then_some(self.capacity),
+                false => "is unavailable".into(),
+            };
+            return Some((format!("storage {name} {state}"), None));
         }
+        let Entity::<Facility>(facility, _) = core.payload(object).ok()?;
+        let (state, holder) = match facility.holder() {
+            _ if !facility.usage.is_available() => ("is unavailable".into(), None),
+            Some(holder) if core.is_alive(holder) => (
+                format!("is held by {}", self.puck_name(holder)),
+                Some(holder),
+            ),
+            Some(_) => ("was never released by a puck that has ended".into(), None),
+            None => ("has just come free".into(), None),
+        };
+        Some((format!("facility {name} {state}"), holder))
     }
 }
 
-/// Copies it to the control variables.
-#[inline(always)]
-fn publish(core: &mut Core, object: Object, visible: Visible) -> Outcome {
-    core.set_field(visible.usage, CURRENT_VALUE, visible.contents as f64)?;
-    if let Some(capacity) = visible.capacity {
-        core.set_field(object, IN_USE, visible.contents as i32)?;
-        core.set_field(object, REMAINING, (capacity - visible.contents) as i32)?;
-    }
-    Ok(())
+pub fn open_facility(_: &mut Runtime, core: &mut Core, object: Object) -> Outcome {
+    open(core, object, |facility: &mut Facility, core| {
+        facility.clear();
+        facility.reset(core.now().0);
+        facility
+            .awaited()
+            .into_iter()
+            .for_each(|variable| core.signal(variable));
+    })
 }
 
-pub fn open(
-    _: &mut Runtime,
-    core: &mut Core,
-    object: Object,
-    capacity: i32,
-    is_storage: bool,
-) -> Outcome {
+pub fn open_storage(_: &mut Runtime, core: &mut Core, object: Object, capacity: i32) -> Outcome {
     if capacity < 0 {
         return fail(format!("a capacity cannot be negative: {capacity}"));
     }
-    let room = core
-        .payload::<Entity>(object)
-        .map_or(ControlVariable::default(), |old| old.room);
-    let mut entity = Entity {
-        usage: core.field(object, USAGE)?,
-        capacity: capacity.into(),
-        is_storage,
-        room,
-        ..Entity::default()
-    };
-    entity.level.reset(core.now().0);
-    core.signal(room);
-    publish(core, object, entity.visible())?;
-    core.attach(object, entity, 0)
+    open(core, object, |storage: &mut Storage, core| {
+        storage.clear();
+        storage.reset(core.now().0);
+        storage.resize(core, capacity.into());
+    })
+}
+
+pub fn open_queue(_: &mut Runtime, core: &mut Core, object: Object) -> Outcome {
+    open(core, object, |queue: &mut Queue, core| {
+        queue.clear();
+        queue.reset(core.now().0);
+    })
 }
 
 /// Notes what the mover is about to wait for, so that the operand is evaluated once.
 #[inline]
 pub fn want(runtime: &mut Runtime, core: &mut Core, object: Object, units: i32) -> Outcome {
-    if units < 0 {
-        return fail(format!("the number of units is negative: {units}"));
-    }
+    not_negative(units)?;
     runtime
         .record_mut(core, core.active())
         .map(|record| record.wanted = (object, units))
 }
 
 #[inline]
-pub fn admits(runtime: &mut Runtime, core: &mut Core) -> Outcome<bool> {
+pub fn is_free(runtime: &mut Runtime, core: &mut Core) -> Outcome<bool> {
+    let (object, _) = runtime.record_mut(core, core.active())?.wanted;
+    core.with_payload(object, |Entity::<Facility>(facility, _), core| {
+        facility.admits(core)
+    })
+}
+
+#[inline]
+pub fn seize(runtime: &mut Runtime, core: &mut Core) -> Outcome {
+    let (object, _) = std::mem::take(&mut runtime.record_mut(core, core.active())?.wanted);
+    change(core, object, Facility::seize)
+}
+
+pub fn is_preemptable(runtime: &mut Runtime, core: &mut Core) -> Outcome<bool> {
+    let (object, _) = runtime.record_mut(core, core.active())?.wanted;
+    core.with_payload(object, |Entity::<Facility>(facility, _), core| {
+        facility.admits_preemptor(core, false)
+    })
+}
+
+/// Tells who has been deprived of it.
+pub fn preempt(runtime: &mut Runtime, core: &mut Core) -> Outcome<PuckId> {
+    let (object, _) = std::mem::take(&mut runtime.record_mut(core, core.active())?.wanted);
+    Ok(change(core, object, Facility::preempt)?.unwrap_or_default())
+}
+
+/// Tells who has it back.
+#[inline]
+pub fn give_up(
+    runtime: &mut Runtime,
+    core: &mut Core,
+    object: Object,
+    is_preemption: bool,
+) -> Outcome<PuckId> {
+    let give_up = |facility: &mut Facility, core: &mut Core| facility.give_up(core, is_preemption);
+    match change(core, object, give_up)? {
+        Some(handover) => Ok(handover.restored.unwrap_or_default()),
+        None => fail(format!(
+            "the puck does not own facility {}",
+            runtime.label(core, object)
+        )),
+    }
+}
+
+/// Tells who has been deprived of it, or who has it back.
+pub fn set_facility_available(
+    _: &mut Runtime,
+    core: &mut Core,
+    object: Object,
+    is_available: bool,
+) -> Outcome<PuckId> {
+    let affected = change(
+        core,
+        object,
+        |facility: &mut Facility, core| match is_available {
+            true => facility.end_outage(core),
+            false if facility.begin_outage(core, false) => facility.settle_outage(core, false),
+            false => None,
+        },
+    );
+    Ok(affected?.unwrap_or_default())
+}
+
+#[inline]
+pub fn has_room(runtime: &mut Runtime, core: &mut Core) -> Outcome<bool> {
     let (object, units) = runtime.record_mut(core, core.active())?.wanted;
-    let &Entity {
-        ref level,
-        capacity,
-        mut room,
-        ..
-    } = core.payload(object)?;
-    if level.contents + i64::from(units) <= capacity {
-        return Ok(true);
-    }
-    let before = room;
-    core.distinguish(units.into_word());
-    core.watch(&mut room);
-    if room != before {
-        core.payload_mut::<Entity>(object)?.room = room;
-    }
-    Ok(false)
+    core.with_payload(object, |Entity::<Storage>(storage, _), core| {
+        storage.admits(core, units)
+    })
 }
 
 #[inline]
-pub fn take(runtime: &mut Runtime, core: &mut Core) -> Outcome {
-    let (now, mover) = (core.now().0, core.active());
-    let (object, units) = std::mem::take(&mut runtime.record_mut(core, mover)?.wanted);
-    let entity = core.payload_mut::<Entity>(object)?;
-    entity.level.add(now, units.into());
-    entity.owner = mover;
-    let (visible, room) = (entity.visible(), entity.room);
-    if visible.contents == entity.capacity && units > 0 {
-        core.exhaust(room);
+pub fn enter(runtime: &mut Runtime, core: &mut Core) -> Outcome {
+    let (object, units) = std::mem::take(&mut runtime.record_mut(core, core.active())?.wanted);
+    change(core, object, |storage: &mut Storage, core| {
+        storage.enter(core, units.into())
+    })
+}
+
+/// Refuses to take more from an entity than it holds.
+#[inline]
+fn check_holds<T: Kind>(
+    runtime: &Runtime,
+    core: &Core,
+    object: Object,
+    units: i32,
+    (deed, noun): (&str, &str),
+) -> Outcome {
+    let contents = core.payload::<Entity<T>>(object)?.0.level().contents;
+    if (0..=contents).contains(&units.into()) {
+        return Ok(());
     }
-    publish(core, object, visible)
+    let name = runtime.label(core, object);
+    fail(format!(
+        "{deed} {units}, but {noun} {name} holds {contents}"
+    ))
 }
 
 #[inline]
-pub fn give_back(runtime: &mut Runtime, core: &mut Core, object: Object, units: i32) -> Outcome {
-    let (now, mover) = (core.now().0, core.active());
-    let entity = core.payload_mut::<Entity>(object)?;
-    let (contents, is_storage) = (entity.level.contents, entity.is_storage);
-    if !(0..=contents).contains(&units.into()) || !is_storage && entity.owner != mover {
-        let name = runtime.label(core, object);
-        return fail(match is_storage {
-            true => format!("leave gives back {units}, but storage {name} holds {contents}"),
-            false => format!("the puck does not own facility {name}"),
-        });
-    }
-    entity.level.remove(now, units.into());
-    entity.owner = PuckId::default();
-    let (visible, room) = (entity.visible(), entity.room);
-    core.signal(room);
-    publish(core, object, visible)
+pub fn leave(runtime: &mut Runtime, core: &mut Core, object: Object, units: i32) -> Outcome {
+    check_holds::<Storage>(
+        runtime,
+        core,
+        object,
+        units,
+        ("leave gives back", "storage"),
+    )?;
+    change(core, object, |storage: &mut Storage, core| {
+        storage.leave(core, units.into())
+    })
+}
+
+pub fn set_storage_available(
+    _: &mut Runtime,
+    core: &mut Core,
+    object: Object,
+    is_available: bool,
+) -> Outcome {
+    change(core, object, |storage: &mut Storage, core| {
+        storage.set_available(core, is_available)
+    })
 }
 
 #[inline]
 pub fn join(runtime: &mut Runtime, core: &mut Core, object: Object, units: i32) -> Outcome {
-    if units < 0 {
-        return fail(format!("the number of units is negative: {units}"));
-    }
-    let now = core.now();
-    let queues = &mut runtime.record_mut(core, core.active())?.queues;
-    queues.push((object, now));
-    if queues.spilled() {
-        let count = queues.len() as u64;
+    let units = not_negative(units)?;
+    let own = &mut runtime.record_mut(core, core.active())?.queues;
+    change(core, object, |queue: &mut Queue, core| {
+        queue.join(core, units, object, own)
+    })?;
+    if own.spilled() {
+        let count = own.len() as u64;
         runtime
             .limits
             .check(Limit::Cells, 2 * count)
             .or_else(fail)?;
     }
-    let entity = core.payload_mut::<Entity>(object)?;
-    entity.level.add(now.0, units.into());
-    let visible = entity.visible();
-    publish(core, object, visible)
+    Ok(())
 }
 
 /// Another puck than the one that joined may depart, as after a fork.
 #[inline]
 pub fn depart(runtime: &mut Runtime, core: &mut Core, object: Object, units: i32) -> Outcome {
-    let now = core.now();
-    let queues = &mut runtime.record_mut(core, core.active())?.queues;
-    let joined = match queues.iter().rposition(|joined| joined.0 == object) {
-        Some(index) if index + 1 == queues.len() => queues.pop(),
-        index => index.map(|index| queues.remove(index)),
-    };
-    let entity = core.payload_mut::<Entity>(object)?;
-    let contents = entity.level.contents;
-    if !(0..=contents).contains(&units.into()) {
-        return fail(format!(
-            "depart takes {units}, but queue {} holds {contents}",
-            runtime.label(core, object)
-        ));
-    }
-    entity.level.remove(now.0, units.into());
-    entity.zero_entries += if joined == Some((object, now)) {
-        units.into()
-    } else {
-        0
-    };
-    let visible = entity.visible();
-    publish(core, object, visible)
+    check_holds::<Queue>(runtime, core, object, units, ("depart takes", "queue"))?;
+    let own = &mut runtime.record_mut(core, core.active())?.queues;
+    change(core, object, |queue: &mut Queue, core| {
+        queue.depart(core, units.into(), object, own);
+    })
 }
 
 /// The entries, the greatest and the average contents, the time per entry, the entries without a
 /// wait, and the area under the contents.
 pub fn figure(_: &mut Runtime, core: &mut Core, object: Object, which: i32) -> Outcome<f64> {
-    let (
-        Entity {
-            level,
-            zero_entries,
-            ..
-        },
-        now,
-    ) = (core.payload(object)?, core.now().0);
+    let now = core.now().0;
+    let (level, zero_entries) = if let Ok(Entity::<Facility>(facility, _)) = core.payload(object) {
+        let mut level = facility.usage.level;
+        level.maximum = level.entries.min(1);
+        (level, 0)
+    } else if let Ok(Entity::<Storage>(storage, _)) = core.payload(object) {
+        (storage.usage.level, 0)
+    } else {
+        let Entity::<Queue>(queue, _) = core.payload(object)?;
+        (queue.level, queue.zero_entries)
+    };
     Ok(match which {
         0 => level.entries as f64,
         1 => level.maximum as f64,
         2 => level.average(now),
         3 => ratio(level.area(now), level.entries as f64),
-        4 => *zero_entries as f64,
+        4 => zero_entries as f64,
         _ => level.area(now),
     })
 }
 
 pub fn reset(_: &mut Runtime, core: &mut Core, object: Object) -> Outcome {
     let now = core.now().0;
-    let entity = core.payload_mut::<Entity>(object)?;
-    entity.level.reset(now);
-    entity.zero_entries = 0;
+    if let Ok(Entity::<Facility>(facility, _)) = core.payload_mut(object) {
+        facility.reset(now);
+    } else if let Ok(Entity::<Storage>(storage, _)) = core.payload_mut(object) {
+        storage.reset(now);
+    } else {
+        core.payload_mut::<Entity<Queue>>(object)?.0.reset(now);
+    }
     Ok(())
 }
 
-pub fn owner(_: &mut Runtime, core: &mut Core, object: Object) -> Outcome<PuckId> {
-    Ok(core.payload::<Entity>(object)?.owner)
+/// Stops the delay of a puck that has lost a facility, or the wait that it is in.
+pub fn suspend(runtime: &mut Runtime, core: &mut Core, puck: PuckId) -> Outcome {
+    use PuckState::{Blocked, Ready, Scheduled};
+    if core.is_alive(puck) {
+        let is_in_play = matches!(core.state(puck), Ready | Blocked | Scheduled);
+        let record = runtime.record_mut(core, puck)?;
+        record.facilities_lost += 1;
+        record.is_suspended |= is_in_play;
+        if is_in_play {
+            core.interrupt(puck);
+        }
+    }
+    Ok(())
 }
 
-/// Gives a busy facility to another puck.
-pub fn hand_over(
-    _: &mut Runtime,
-    core: &mut Core,
-    object: Object,
-    puck: PuckId,
-    is_entry: bool,
-) -> Outcome {
-    let entity = core.payload_mut::<Entity>(object)?;
-    (entity.owner, entity.level.entries) = (puck, entity.level.entries + i64::from(is_entry));
+/// It goes on once it has all of its facilities back.
+#[inline]
+pub fn restore(runtime: &mut Runtime, core: &mut Core, puck: PuckId) -> Outcome {
+    if puck != PuckId::default() && core.is_alive(puck) {
+        let record = runtime.record_mut(core, puck)?;
+        record.facilities_lost = record.facilities_lost.saturating_sub(1);
+        let is_due = record.facilities_lost == 0 && std::mem::take(&mut record.is_suspended);
+        if is_due && core.state(puck) == PuckState::Interrupted {
+            core.resume(puck);
+        }
+    }
     Ok(())
+}
+
+pub fn holder(_: &mut Runtime, core: &mut Core, object: Object) -> Outcome<PuckId> {
+    let Entity::<Facility>(facility, _) = core.payload(object)?;
+    Ok(facility.holder().unwrap_or_default())
 }

@@ -5,6 +5,7 @@
 //! a native function.
 
 pub(crate) mod arrays;
+mod checkpoints;
 pub(crate) mod definition;
 pub(crate) mod entities;
 pub(crate) mod files;
@@ -64,6 +65,7 @@ pub(crate) struct Runtime {
     pub tables: Arc<Tables>,
     pub limits: Limits,
     host: SharedHost,
+    is_in_deck: bool,
     pub requests: u64,
     /// While it is there, output goes here and the host is left alone.
     pub captured: Option<String>,
@@ -80,6 +82,7 @@ pub(crate) struct Runtime {
     /// The sets that follow changes of their members.
     reranking: Vec<Object>,
     pub definition: definition::Definition,
+    checkpoints: checkpoints::Checkpoints,
 
     /// What one statement's native functions hand to each other.
     items: Vec<picture::Item>,
@@ -98,6 +101,7 @@ impl Runtime {
             tables,
             limits: limits.clone(),
             host,
+            is_in_deck,
             requests: if is_in_deck { IN_DECK } else { 0 },
             captured: None,
             blame: None,
@@ -108,6 +112,7 @@ impl Runtime {
             pucks: pucks::Pucks::default(),
             reranking: Vec::new(),
             definition: definition::Definition::default(),
+            checkpoints: checkpoints::Checkpoints::default(),
             items: Vec::new(),
             numbers: Vec::new(),
             input: input::Input::default(),
@@ -178,7 +183,10 @@ pub(crate) fn natives() -> Vec<Native> {
     }
     list! {
         arrays: lower_bound upper_bound;
-        entities: open want admits take give_back join depart figure reset owner hand_over;
+        checkpoints: reserve save restore release;
+        entities: open_facility open_storage open_queue want is_free seize is_preemptable preempt
+            give_up set_facility_available has_room enter leave set_storage_available join depart
+            figure reset suspend restore holder;
         files: define open close is_open;
         math: atan2 power real_time processor_speed scramble;
         messages: raise;

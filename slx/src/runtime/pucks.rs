@@ -4,8 +4,8 @@
 //! program first asks for it, so most pucks never have one.
 
 use puck_gpss::Limit;
+use puck_gpss::equipment::Memberships;
 use puck_kernel::{Core, Object, Outcome, Payload, PuckId, PuckState, Time};
-use smallvec::SmallVec;
 
 use super::objects::{IDENTITY, halves, set_halves};
 use super::{Runtime, fail};
@@ -32,7 +32,10 @@ pub(crate) struct Record {
     /// The entity that it asks for, and how many units.
     pub wanted: (Object, i32),
     /// The queues that it is in, and since when.
-    pub(super) queues: SmallVec<[(Object, Time); 2]>,
+    pub(super) queues: Memberships<Object>,
+    /// Of how many facilities it is deprived, and whether that has interrupted it.
+    pub(super) facilities_lost: u16,
+    pub(super) is_suspended: bool,
 }
 
 /// The payload of a companion. It outlives the puck.
@@ -108,6 +111,7 @@ pub fn enrol(runtime: &mut Runtime, core: &mut Core, puck: PuckId) -> Outcome<Pu
     (record.id, record.number, record.mark_time, record.wanted) =
         (puck, pucks.newest, core.now(), (Object::NULL, 0));
     record.queues.clear();
+    (record.facilities_lost, record.is_suspended) = (0, false);
     core.exchange(std::mem::take(&mut record.companion), Object::NULL);
     Ok(puck)
 }

@@ -1,0 +1,299 @@
+//! Facilities: one owner at a time, with the preempted waiting behind it.
+
+use puck_kernel::{ControlVariable, Core, PuckId, Value};
+
+use super::Usage;
+use crate::class::native_enum;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Claim {
+    pub puck: PuckId,
+    pub is_preemption: bool,
+}
+
+/// What follows from a facility's being given up.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Handover {
+    /// The mover had been deprived of it.
+    pub was_deprived: bool,
+    /// Who has it back.
+    pub restored: Option<PuckId>,
+}
+
+native_enum! {
+    /// What a GATE can ask.
+    Condition { InUse, NotInUse, Preempted, NotPreempted, Available, Unavailable, Seizable, Unseizable }
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Facility {
+    pub(crate) owner: Option<Claim>,
+    /// Deprived of the facility by a preemption or an outage. The last gets it back first.
+    pub(crate) interrupted: Vec<Claim>,
+    pub usage: Usage,
+    /// During an outage: whether the interrupted may go on, and which waiters may come in.
+    interrupted_continue: bool,
+    privileged: Vec<PuckId>,
+
+    changed: ControlVariable,
+    /// Awaited by those whom a seizer keeps out, a preemptor, and an outage.
+    freed: ControlVariable,
+    returned: ControlVariable,
+    reopened: ControlVariable,
+    gates: Option<Box<[ControlVariable; Condition::ALL.len()]>>,
+}
+
+impl Facility {
+    pub(crate) fn claims(&self) -> impl DoubleEndedIterator<Item = &Claim> {
+        self.interrupted.iter().chain(&self.owner)
+    }
+
+    pub fn is_claimed_by(&self, puck: PuckId) -> bool {
+        self.claims().any(|claim| claim.puck == puck)
+    }
+
+    #[inline]
+    pub fn is_in_use(&self) -> bool {
+        self.owner.is_some() || !self.interrupted.is_empty()
+    }
+
+    pub(crate) fn satisfies(&self, condition: Condition) -> bool {
+        let is_preempted = || {
+            self.claims()
+                .next_back()
+                .is_some_and(|claim| claim.is_preemption)
+        };
+        let is_seizable = self.usage.is_available() && !self.is_in_use();
+        match condition {
+            Condition::InUse => self.is_in_use(),
+            Condition::NotInUse => !self.is_in_use(),
+            Condition::Preempted => is_preempted(),
+            Condition::NotPreempted => !is_preempted(),
+            Condition::Available => self.usage.is_available(),
+            Condition::Unavailable => !self.usage.is_available(),
+            Condition::Seizable => is_seizable,
+            Condition::Unseizable => !is_seizable,
+        }
+    }
+
+    #[inline]
+    fn is_open_to_mover(&mut self, core: &mut Core) -> bool {
+        if self.usage.is_available() {
+            return true;
+        }
+        let is_privileged = self.privileged.contains(&core.active());
+        core.distinguish(is_privileged.into_word());
+        if !is_privileged {
+            core.watch(&mut self.reopened);
+        }
+        is_privileged
+    }
+
+    /// Wakes whoever the facility's new state may let through.
+    #[inline(always)]
+    pub(crate) fn announce(&self, core: &mut Core) {
+        core.restart_sweep();
+        core.signal(self.changed);
+        if !self.is_in_use() {
+            core.signal(self.freed);
+        }
+        if let Some(gates) = &self.gates {
+            self.open_gates(core, &gates[..]);
+        }
+    }
+
+    #[inline(never)]
+    fn open_gates(&self, core: &mut Core, gates: &[ControlVariable]) {
+        let open = Condition::ALL
+            .iter()
+            .filter(|&&condition| self.satisfies(condition));
+        open.for_each(|&condition| core.signal(gates[condition as usize]));
+    }
+
+    #[inline]
+    fn take(&mut self, core: &mut Core, is_preemption: bool) {
+        self.owner = Some(Claim {
+            puck: core.active(),
+            is_preemption,
+        });
+        self.usage.level.set(core.now().0, 1);
+        self.usage.level.entries += 1;
+        self.announce(core);
+    }
+
+    pub fn awaited(&self) -> Vec<ControlVariable> {
+        let gates = self.gates.iter().flat_map(|gates| **gates);
+        gates
+            .chain([self.freed, self.returned, self.reopened])
+            .collect()
+    }
+
+    pub fn reset(&mut self, now: f64) {
+        self.usage.reset(now);
+        self.usage.level.entries = self.claims().count() as i64;
+    }
+
+    pub fn clear(&mut self) {
+        (self.owner, self.interrupted, self.privileged) = (None, Vec::new(), Vec::new());
+        self.usage.clear();
+    }
+
+    /// Whoever has it or, during an outage, had it last.
+    pub fn holder(&self) -> Option<PuckId> {
+        self.claims().next_back().map(|claim| claim.puck)
+    }
+
+    /// The test of a seizure. If it fails, the mover watches for its chance.
+    #[inline]
+    pub fn admits(&mut self, core: &mut Core) -> bool {
+        if !self.is_open_to_mover(core) {
+            return false;
+        }
+        match self.interrupted.first().copied().or(self.owner) {
+            None => return true,
+            // With no seizer, the wait is that of a GATE NU, which FUNAVAIL does not disturb.
+            Some(claim) if claim.is_preemption => self.watch_for(core, Condition::NotInUse),
+            Some(_) => core.watch(&mut self.freed),
+        }
+        false
+    }
+
+    pub(crate) fn watch_for(&mut self, core: &mut Core, condition: Condition) {
+        core.watch(&mut self.gates.get_or_insert_default()[condition as usize]);
+    }
+
+    #[inline]
+    pub fn seize(&mut self, core: &mut Core) {
+        self.take(core, false);
+        core.exhaust(self.freed);
+    }
+
+    /// The test of a preemption. Unless it goes by priority, a preemptor cannot be preempted.
+    pub fn admits_preemptor(&mut self, core: &mut Core, by_priority: bool) -> bool {
+        if !self.is_open_to_mover(core) {
+            return false;
+        }
+        let Some(&holder) = self.claims().next_back() else {
+            return true;
+        };
+        let priority = core.priority(core.active());
+        let gives_way = match by_priority {
+            true => priority > core.priority(holder.puck),
+            false => !holder.is_preemption,
+        };
+        if gives_way {
+            return true;
+        }
+        // A change of the holder's priority wakes nobody (`preempt-priority-is-current`).
+        if core.is_tracking_reads() {
+            core.read_anything();
+        }
+        core.distinguish(priority.into_word());
+        core.watch(match holder.is_preemption {
+            true => &mut self.returned,
+            false => &mut self.freed,
+        });
+        false
+    }
+
+    /// Tells who has been deprived of it.
+    pub fn preempt(&mut self, core: &mut Core) -> Option<PuckId> {
+        let deprived = self.deprive_owner();
+        self.take(core, true);
+        deprived
+    }
+
+    fn deprive_owner(&mut self) -> Option<PuckId> {
+        let claim = self.owner.take()?;
+        self.interrupted.push(claim);
+        Some(claim.puck)
+    }
+
+    /// Ends the mover's seizure or preemption. `None` if it has none.
+    #[inline(always)]
+    pub fn give_up(&mut self, core: &mut Core, is_preemption: bool) -> Option<Handover> {
+        let is_movers =
+            |claim: &Claim| claim.puck == core.active() && claim.is_preemption == is_preemption;
+        let mut handover = Handover::default();
+        if self.owner.as_ref().is_some_and(is_movers) {
+            self.owner = None;
+        } else {
+            self.interrupted
+                .remove(self.interrupted.iter().rposition(is_movers)?);
+            handover.was_deprived = true;
+        }
+        core.signal(self.returned);
+        if self.interrupted.is_empty() {
+            self.usage
+                .level
+                .set(core.now().0, self.owner.is_some().into());
+        } else if self.usage.is_available() || self.interrupted_continue {
+            handover.restored = self.restore(core);
+        }
+        self.announce(core);
+        Some(handover)
+    }
+
+    /// Gives an ownerless facility back to the puck that lost it last.
+    fn restore(&mut self, core: &Core) -> Option<PuckId> {
+        if self.owner.is_some() {
+            return None;
+        }
+        self.owner = self.interrupted.pop();
+        self.usage
+            .level
+            .set(core.now().0, self.owner.is_some().into());
+        self.owner.map(|claim| claim.puck)
+    }
+
+    /// Tells whether an outage begins. If so, [`Facility::settle_outage`] must follow.
+    pub fn begin_outage(&mut self, core: &Core, interrupted_continue: bool) -> bool {
+        let begins = self.usage.set_available(core.now().0, false);
+        if begins {
+            self.interrupted_continue = interrupted_continue;
+        }
+        begins
+    }
+
+    /// Tells who has been deprived of it.
+    pub fn settle_outage(&mut self, core: &mut Core, owner_continues: bool) -> Option<PuckId> {
+        let mut deprived = None;
+        if !owner_continues {
+            deprived = self.deprive_owner();
+            self.usage.level.set(core.now().0, 0);
+        }
+        self.announce(core);
+        deprived
+    }
+
+    /// Tells who has it back.
+    pub fn end_outage(&mut self, core: &mut Core) -> Option<PuckId> {
+        if !self.usage.set_available(core.now().0, true) {
+            return None;
+        }
+        self.privileged.clear();
+        core.signal(self.reopened);
+        let restored = self.restore(core);
+        self.announce(core);
+        restored
+    }
+
+    pub(crate) fn waiters(&self, core: &Core) -> Vec<PuckId> {
+        [self.freed, self.returned]
+            .into_iter()
+            .flat_map(|signal| core.sleepers(signal))
+            .collect()
+    }
+
+    /// Lets those who are waiting now come in during the outage.
+    pub(crate) fn privilege_waiters(&mut self, core: &mut Core) {
+        self.privileged = self.waiters(core);
+        self.privileged.iter().for_each(|&puck| core.isolate(puck));
+    }
+
+    #[inline]
+    pub(crate) fn is(&mut self, core: &mut Core, condition: Condition) -> bool {
+        core.read(&mut self.changed);
+        self.satisfies(condition)
+    }
+}

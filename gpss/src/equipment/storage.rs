@@ -1,0 +1,125 @@
+//! Storages: a number of like units, of which a puck takes as many as it asks for.
+
+use puck_kernel::{ControlVariable, Core, Value};
+
+use super::Usage;
+use crate::class::native_enum;
+
+native_enum! {
+    /// What a GATE can ask.
+    Condition { Empty, NotEmpty, Full, NotFull, Available, Unavailable }
+}
+
+#[derive(Clone, Debug)]
+pub struct Storage {
+    pub capacity: i64,
+    pub usage: Usage,
+    pub(crate) changed: ControlVariable,
+    /// Awaited by those who want to enter.
+    room: ControlVariable,
+    gates: Option<Box<[ControlVariable; Condition::ALL.len()]>>,
+}
+
+impl Default for Storage {
+    fn default() -> Storage {
+        let (usage, changed, room) = Default::default();
+        Storage {
+            capacity: i32::MAX.into(),
+            usage,
+            changed,
+            room,
+            gates: None,
+        }
+    }
+}
+
+impl Storage {
+    #[inline]
+    pub fn remaining(&self) -> i64 {
+        self.capacity - self.usage.level.contents
+    }
+
+    pub(crate) fn satisfies(&self, condition: Condition) -> bool {
+        match condition {
+            Condition::Empty => self.usage.level.contents == 0,
+            Condition::NotEmpty => self.usage.level.contents != 0,
+            Condition::Full => self.remaining() == 0,
+            Condition::NotFull => self.remaining() != 0,
+            Condition::Available => self.usage.is_available(),
+            Condition::Unavailable => !self.usage.is_available(),
+        }
+    }
+
+    #[inline]
+    fn announce(&self, core: &mut Core, has_more_room: bool) {
+        core.restart_sweep();
+        core.signal(self.changed);
+        if has_more_room {
+            core.signal(self.room);
+        }
+        if let Some(gates) = &self.gates {
+            let open = Condition::ALL
+                .iter()
+                .filter(|&&condition| self.satisfies(condition));
+            open.for_each(|&condition| core.signal(gates[condition as usize]));
+        }
+    }
+
+    pub fn awaited(&self) -> Vec<ControlVariable> {
+        self.gates
+            .iter()
+            .flat_map(|gates| **gates)
+            .chain([self.room])
+            .collect()
+    }
+
+    pub fn reset(&mut self, now: f64) {
+        self.usage.reset(now);
+    }
+
+    pub fn clear(&mut self) {
+        self.usage.clear();
+    }
+
+    pub fn resize(&mut self, core: &mut Core, capacity: i64) {
+        self.capacity = capacity;
+        self.announce(core, true);
+    }
+
+    /// The test of an entry. If it fails, the mover watches for its chance.
+    #[inline]
+    pub fn admits(&mut self, core: &mut Core, units: i32) -> bool {
+        let admits = i64::from(units) <= self.remaining() && self.usage.is_available();
+        if !admits {
+            core.distinguish(units.into_word());
+            core.watch(&mut self.room);
+        }
+        admits
+    }
+
+    #[inline]
+    pub fn enter(&mut self, core: &mut Core, units: i64) {
+        self.usage.level.add(core.now().0, units);
+        self.announce(core, false);
+        if self.remaining() == 0 && units > 0 {
+            core.exhaust(self.room);
+        }
+    }
+
+    /// It must hold that many units.
+    #[inline]
+    pub fn leave(&mut self, core: &mut Core, units: i64) {
+        self.usage.level.remove(core.now().0, units);
+        self.announce(core, true);
+    }
+
+    pub fn set_available(&mut self, core: &mut Core, is_available: bool) {
+        if self.usage.set_available(core.now().0, is_available) {
+            self.announce(core, is_available);
+        }
+    }
+
+    pub(crate) fn watch_for(&mut self, core: &mut Core, condition: Condition) {
+        core.watch(&mut self.gates.get_or_insert_default()[condition as usize]);
+    }
+}
