@@ -30,6 +30,8 @@ pub struct Console {
     screen: BufWriter<io::Stdout>,
     is_terminal: bool,
     has_results: bool,
+    /// Reports, and what else is meant for the listing, are dropped.
+    is_silent: bool,
     files: BTreeMap<PathBuf, BufWriter<File>>,
     /// The files that the deck is writing, by the names that it uses.
     names: BTreeMap<String, PathBuf>,
@@ -66,6 +68,7 @@ impl Console {
             screen: BufWriter::new(io::stdout()),
             is_terminal: io::stdout().is_terminal(),
             has_results: false,
+            is_silent: false,
             files: BTreeMap::new(),
             names: BTreeMap::new(),
             format,
@@ -75,6 +78,15 @@ impl Console {
             limits: options.limits.clone(),
             folder: paths::folder_of(&deck.path).to_owned(),
             guard: Guard::new(&deck.path, &options.writable, protected),
+        })
+    }
+
+    /// For a run whose results are taken from the machine itself.
+    pub(crate) fn silent(deck: &Model, options: &Options) -> Result<Console, Failure> {
+        let console = Console::new(deck, options, Format::Table, None)?;
+        Ok(Console {
+            is_silent: true,
+            ..console
         })
     }
 
@@ -182,6 +194,7 @@ impl Console {
 impl Host for Console {
     fn perform(&mut self, _: u64, request: Request) -> io::Result<Option<String>> {
         match request {
+            Request::Print(_) | Request::Report(_) if self.is_silent => {}
             Request::Print(text) if self.format == Format::Table => {
                 self.print(&text.replace('\x0c', ""))?
             }

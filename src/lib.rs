@@ -1,6 +1,8 @@
 //! What the two programs, `puck` and `gpssh`, share: reading a deck from disk, giving it files
 //! and a terminal, and telling how it went.
 
+pub mod animate;
+mod diagram;
 pub mod drive;
 pub mod host;
 pub mod messages;

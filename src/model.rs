@@ -4,7 +4,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
-use puck_gpss::{Diagnostic, Encoding, Host, Input, Limits, Request, SharedHost};
+use puck_gpss::{Diagnostic, Encoding, Glossary, Host, Input, Limits, Loader, Request, SharedHost};
 use puck_kernel::Sources;
 
 use crate::{Failure, messages, paths};
@@ -31,6 +31,12 @@ fn locate(path: &Path) -> PathBuf {
         None if path.extension().is_none() && !path.exists() => completed[0].clone(),
         _ => paths::match_case(path),
     }
+}
+
+fn compile_deck(input: Input, limits: &Limits, loader: Loader) -> puck_gpss::Compilation {
+    let glossary: Glossary =
+        &|from, file, span, loader| puck_slx::glossary(from, file, span, loader, limits);
+    puck_gpss::compile_with(input, limits, loader, glossary)
 }
 
 impl Model {
@@ -74,7 +80,7 @@ impl Model {
                 host,
             )))
         } else {
-            let mut deck = puck_gpss::compile(input, limits, &mut insert);
+            let mut deck = compile_deck(input, limits, &mut insert);
             puck_slx::link_imports(&mut deck, &mut insert, host);
             Compiled::Deck(Box::new(deck))
         };
@@ -93,7 +99,7 @@ impl Model {
                 "only a deck in a file can use other files",
             ))
         };
-        let mut deck = puck_gpss::compile(
+        let mut deck = compile_deck(
             Input {
                 file: "typed",
                 text,

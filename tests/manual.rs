@@ -33,7 +33,7 @@ fn examples<'a>(text: &'a str, language: &str) -> Vec<(&'a str, &'a str)> {
 #[test]
 fn examples_print_what_the_manual_shows() {
     let pages = [
-        vec![project("docs/tutorial.md")],
+        vec![project("docs/tutorial.md"), project("docs/conveyors.md")],
         entries(&project("docs/slx")),
     ]
     .concat();

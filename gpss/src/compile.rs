@@ -9,7 +9,7 @@ use crate::expand::{self, Outline, Survey};
 use crate::read::{self, Deck, dialect};
 use crate::symbols::Symbols;
 use crate::world::World;
-use crate::{Diagnostic, Limits, Model, Severity, SharedHost, UNNUMBERED};
+use crate::{Diagnostic, Glossary, Limits, Model, Severity, SharedHost, Term, UNNUMBERED};
 
 /// Reads the file of an INSERT. From the inserting file's name and the operand, it gives the
 /// new file's name and text.
@@ -60,6 +60,19 @@ impl Compilation {
         &self.deck.imports
     }
 
+    /// The operand and the place of each IMPORT without a label.
+    pub fn modules(&self) -> &[(String, Span)] {
+        &self.deck.modules
+    }
+
+    /// Each with the empty procedure that is set aside for it.
+    pub fn terms(&self) -> impl Iterator<Item = (&Term, ProcedureId)> {
+        self.deck
+            .terms
+            .iter()
+            .zip(self.outline.terms.iter().copied())
+    }
+
     /// Takes the program with the imported blocks filled in, and the sources that it has grown by.
     pub fn extend(&mut self, program: Program, sources: Sources, extension: Extension) {
         (self.program, self.deck.sources, self.extension) = (program, sources, Some(extension));
@@ -101,12 +114,24 @@ impl Compilation {
 }
 
 pub fn compile(input: Input, limits: &Limits, loader: Loader) -> Compilation {
+    let glossary: Glossary = &|_, _, _, _| Err("the form is: BLOCK IMPORT file.slx".into());
+    compile_with(input, limits, loader, glossary)
+}
+
+/// With a glossary, a deck can import whole files.
+pub fn compile_with(
+    input: Input,
+    limits: &Limits,
+    loader: Loader,
+    glossary: Glossary,
+) -> Compilation {
     let mut diagnostics = Vec::new();
     let mut deck = read::read(
         input.file,
         input.text,
         limits,
         &mut |from, name| loader(from, name),
+        glossary,
         &mut diagnostics,
     );
     // A name's number depends on the whole deck, so the first expansion only surveys the names.

@@ -23,15 +23,17 @@ pub mod report;
 mod simulation;
 mod symbols;
 mod syntax;
+mod terms;
 mod translation;
 pub mod variates;
 mod world;
 
 pub use class::{Class, Width};
-pub use compile::{Compilation, Extension, Import, Input, Loader, compile};
+pub use compile::{Compilation, Extension, Import, Input, Loader, compile, compile_with};
 pub use diagnostic::{Diagnostic, Severity, UNNUMBERED, nearest};
 pub use host::{Host, Memory, Request, SharedHost};
 pub use limits::{Limit, Limits};
 pub use model::{Ampervariable, AmpervariableKind, Model, Version};
 pub use read::decode::{Decoded, Encoding, decode};
 pub use simulation::{Progress, Simulation};
+pub use terms::{Glossary, Term, TermKind, TermOperand};

@@ -40,7 +40,7 @@ fn natives() -> Vec<Native> {
             average_delay;
         random: fraction thousandths spread pick exponential normal triangular argument
             variate seek position;
-        run: at_statement set_count start begin_priming terminate finish spare range reset
+        run: at_statement set_count start begin_priming terminate prints finish spare range reset
             clear termination_count relative_clock next_clock;
         savevalue: real integer assign;
         search: next hit altered consider choose_best end;
@@ -96,6 +96,11 @@ pub fn fail(machine: &mut Machine, failure: Option<Failure>, span: Option<Span>)
 /// Makes a puck that an imported block has made known to the deck. It is no transaction.
 pub fn adopted(puck: Expr) -> Expr {
     call(transaction::adopt, [puck])
+}
+
+/// The XID1 of the mover.
+pub fn transaction_number() -> Expr {
+    call(transaction::id, [])
 }
 
 /// What must come before an imported block terminates a puck.

@@ -8,7 +8,7 @@ use crate::expand::blocks::{
     chains, data, equipment, flow, groups, imported, selection, sets, transfer,
 };
 use crate::expand::control::{declare, define, editor, files, logic, runs};
-use crate::expand::{Card, Expansion};
+use crate::expand::{Card, Expansion, terms};
 use crate::{attributes, syntax};
 
 type Block = fn(&mut Card) -> Result<Expansion>;
@@ -150,6 +150,24 @@ const SAVING: &str = "saves or restores a whole run, which is not supported";
 pub(crate) static IMPORTED: Operation =
     block("an imported block", 26, imported::call, "[operands]", "");
 
+/// These stand for the terms of an IMPORT without a label.
+pub(crate) static IMPORTED_BLOCK: Operation =
+    block(IMPORTED.name, 26, terms::block, "[operands]", "");
+pub(crate) static IMPORTED_CONTROL: Operation = operation(
+    "an imported statement",
+    26,
+    Role::Control(terms::control),
+    "[operands]",
+    "",
+);
+pub(crate) static IMPORTED_DEFINITION: Operation = operation(
+    "an imported statement",
+    26,
+    Role::Definition(terms::definition),
+    "[operands]",
+    "",
+);
+
 #[rustfmt::skip]
 pub static OPERATIONS: &[Operation] = &[
     block("GENERATE", 9, flow::generate, "[mean],[spread or FN],[first time],[limit],[priority],[parameters]", "creates transactions"),
@@ -264,7 +282,7 @@ pub static OPERATIONS: &[Operation] = &[
     directive("STARTMACRO", 0, "", "begins the macro that its label names").spelt(6),
     directive("ENDMACRO", 0, "", "ends a macro"),
     directive("MACRO", MANY, "[operand],...", "pastes in the macro that its label names, with operands for #A, #B and so on"),
-    Operation { letters: 0, ..directive("IMPORT", 1, "path", "makes the label a block, which that SLX file defines as a statement") },
+    Operation { letters: 0, ..directive("IMPORT", 1, "path", "brings in the blocks, statements and attributes of an SLX file or, with a label, one statement as a block") },
     directive("INSERT", 1, "path", "pastes in another file"),
     directive("OPERCOL", 1, "column", "sets the last column in which operands may start"),
     directive("UNLIST", 1, "[MACX]", "leaves lines, or the lines of macros, out of the listing").spelt(5),

@@ -11,7 +11,7 @@ impl Compilation {
     /// The compilation must be free of errors. The warning says what is not carried over.
     pub fn translate(&self) -> (String, Option<Box<Diagnostic>>) {
         let warning = |message| Some(Diagnostic::warning(UNNUMBERED, None, message));
-        if !self.imports().is_empty() {
+        if !self.imports().is_empty() || !self.modules().is_empty() {
             return (
                 self.program.print(self.sources()),
                 warning("with imported blocks, the expansion is for reading and cannot be run"),

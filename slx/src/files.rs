@@ -12,10 +12,16 @@ use crate::syntax::Scoping;
 use crate::token::{Kind, Token, scan};
 use crate::{Result, error};
 
-pub(crate) const SHIPPED: [(&str, &str); 4] = [
+pub(crate) const SHIPPED: [(&str, &str); 7] = [
     ("prelude", include_str!("../modules/prelude.slx")),
     ("stats", include_str!("../modules/stats.slx")),
     ("h7", include_str!("../modules/h7.slx")),
+    ("conveyor", include_str!("../modules/conveyor.slx")),
+    (
+        "conveyor-blocks",
+        include_str!("../modules/conveyor-blocks.slx"),
+    ),
+    ("proof4", include_str!("../modules/proof4.slx")),
     ("gpss", include_str!("../modules/gpss.slx")),
 ];
 const PREDECLARED: [&str; 10] = [
@@ -64,7 +70,10 @@ impl<'a> Reader<'a> {
     /// Reads a file that a deck imports.
     pub fn read_for_deck(&mut self, name: &str, span: Span) -> Result {
         self.read_shipped("prelude")?;
-        self.import_file(name, span, span.source)
+        match self.read_shipped(&format!("{name}-blocks"))? {
+            true => Ok(()),
+            false => self.import_file(name, span, span.source),
+        }
     }
 
     fn add(&mut self, file: &str, text: &str, origin: Origin) -> u32 {
@@ -81,10 +90,10 @@ impl<'a> Reader<'a> {
     fn read_shipped(&mut self, name: &str) -> Result<bool> {
         let lower = name.to_lowercase();
         let name = lower.strip_suffix(".slx").unwrap_or(&lower);
-        let name = if ["h8", "h8inline", "h7inline"].contains(&name) {
-            "h7"
-        } else {
-            name
+        let name = match name {
+            "h8" | "h8inline" | "h7inline" => "h7",
+            "proof" | "proof5" | "proof3d" => "proof4",
+            name => name,
         };
         let Some((_, text)) = SHIPPED.iter().find(|shipped| shipped.0 == name) else {
             return Ok(false);
@@ -225,7 +234,7 @@ impl<'a> Reader<'a> {
             Ok(found) => found,
             Err(_) if self.read_shipped(name)? => return Ok(()),
             Err(why) => {
-                let help = "the modules that Puck has are <stats>, <h7>, <h8> and <gpss>";
+                let help = "the modules that Puck has are <stats>, <h7>, <h8>, <conveyor>, <proof4> and <gpss>";
                 return Err(error(span, format!("cannot import {file}: {why}")).with_help(help));
             }
         };

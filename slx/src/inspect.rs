@@ -48,6 +48,20 @@ pub fn requests(machine: &Machine) -> Option<u64> {
     machine.library::<Runtime>().map(|runtime| runtime.requests)
 }
 
+/// The loads, for the subject `conveyors` or `conveyor(TITLE)`. It serves decks too.
+pub fn conveyors(machine: &Machine, subject: &str) -> Option<Report> {
+    let (word, title) = match subject
+        .strip_suffix(')')
+        .and_then(|rest| rest.split_once('('))
+    {
+        Some((word, title)) => (word, Some(title)),
+        None => (subject, None),
+    };
+    let is_meant = word.len() >= 3 && "conveyors".starts_with(&word.to_lowercase());
+    let runtime = machine.library::<Runtime>().filter(|_| is_meant)?;
+    Some(runtime.conveyors(machine.core(), title)).filter(|report| !report.sections.is_empty())
+}
+
 impl Inspector {
     /// A machine that can stop in front of every statement that the user has written.
     pub fn start(&self, host: SharedHost) -> std::result::Result<Machine, LinkError> {

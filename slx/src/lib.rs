@@ -9,6 +9,7 @@ mod compile;
 mod compiler;
 mod emit;
 mod files;
+mod imports;
 pub mod inspect;
 mod parse;
 mod runtime;
@@ -16,7 +17,8 @@ mod simulation;
 mod syntax;
 mod token;
 
-pub use compile::{Compilation, compile, link_imports};
+pub use compile::{Compilation, compile};
+pub use imports::{glossary, link_imports};
 use puck_kernel::{Diagnostic, Machine, Span, UNNUMBERED};
 pub use simulation::Simulation;
 

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
+use puck::animate::Animate;
 use puck::drive::{self, cannot_write};
 use puck::host::{Console, Format};
 use puck::model::{Compiled, Model};
@@ -51,6 +52,8 @@ enum Command {
         #[command(flatten)]
         options: Options,
     },
+    /// Make a web page that plays a Proof trace, or a deck's transactions in its block diagram
+    Animate(Animate),
 }
 
 fn load(file: &Path, options: &Options, least: Severity) -> Result<Model, Failure> {
@@ -87,6 +90,7 @@ fn obey(command: &Command) -> Result<(), Failure> {
             messages::show_all(model, Severity::Warning)?;
             Console::new(model, options, Format::Table, None)
         }),
+        Command::Animate(animate) => animate.run(),
         Command::Check { file, options } => load(file, options, Severity::Note).map(|_| ()),
         Command::Expand { file, options } => expand(&load(file, options, Severity::Warning)?),
     }
@@ -97,6 +101,7 @@ fn main() -> ExitCode {
     let (Command::Run { options, .. }
     | Command::Check { options, .. }
     | Command::Repl { options, .. }
+    | Command::Animate(Animate { options, .. })
     | Command::Expand { options, .. }) = &command;
     puck::main(&options.limits, || obey(&command))
 }

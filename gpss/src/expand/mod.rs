@@ -11,6 +11,7 @@ mod layout;
 mod operands;
 mod question;
 mod target;
+pub(crate) mod terms;
 mod value;
 
 use std::collections::BTreeMap;
@@ -26,11 +27,11 @@ pub(crate) use question::question;
 use value::Arithmetic;
 
 use crate::diagnostic::{Diagnostic, Result};
-use crate::operations::{Auxiliary, Role};
+use crate::operations::{Auxiliary, IMPORTED_DEFINITION, Role};
 use crate::read::{Deck, Operand, Statement};
 use crate::symbols::{Mentions, Site, Symbols, significant};
 use crate::world::run as runs;
-use crate::{Limits, Model, UNNUMBERED, syntax};
+use crate::{Limits, Model, Term, UNNUMBERED, syntax};
 
 /// What a block does: perhaps wait to be let in, and then its statements.
 #[derive(Default)]
@@ -92,6 +93,9 @@ pub(crate) struct Outline {
     /// Names that are no entities, by their kind in the dictionary and the cross-reference.
     pub names: BTreeMap<(&'static str, &'static str), BTreeMap<String, Mentions>>,
     pub control_statements: usize,
+    /// The procedure of each imported term, and how many things they have defined.
+    pub terms: Vec<ProcedureId>,
+    definitions: i32,
     /// Each use of an imported block, with the procedure set aside for it.
     pub imported: Vec<(String, ProcedureId, Span)>,
 }
@@ -111,6 +115,7 @@ pub(crate) struct Card<'a> {
     arithmetic: Arithmetic,
 
     limits: &'a Limits,
+    terms: &'a [Term],
     symbols: &'a mut Symbols,
     survey: Survey,
     program: Program,
@@ -192,7 +197,7 @@ pub(crate) fn expand(
 impl<'a> Card<'a> {
     fn new(
         statement: &'a Statement,
-        deck: &Deck,
+        deck: &'a Deck,
         limits: &'a Limits,
         symbols: &'a mut Symbols,
         mut program: Program,
@@ -206,6 +211,11 @@ impl<'a> Card<'a> {
             survey: Survey::default(),
             layout: Layout::new(&mut program, deck),
             definitions: Definitions::new(&mut program),
+            terms: &deck.terms,
+            outline: Outline {
+                terms: terms::reserve(&mut program, &deck.terms),
+                ..Outline::default()
+            },
             program,
             model: Model {
                 limits: limits.clone(),
@@ -218,7 +228,6 @@ impl<'a> Card<'a> {
             cells: 0,
             unknown: Expr::Integer(1).after([Stmt::Do(0.into())]),
             diagnostics: Vec::new(),
-            outline: Outline::default(),
         }
     }
 
@@ -239,6 +248,9 @@ impl<'a> Card<'a> {
         match (statement.operation.role, statement.operation.name) {
             (Role::Block(_) | Role::BlockForm(_), _) => self.number_block(label)?,
             (_, "ORG" | "ICT") => self.move_origin()?,
+            _ if std::ptr::eq(statement.operation, &IMPORTED_DEFINITION) => {
+                self.number_definition()?
+            }
             (_, "SYN" | "EQU") if !self.symbols.is_numbered => _ = self.expand()?,
             (Role::Control(_), _) if let Some(label) = label => {
                 let (name, target) = (

@@ -162,7 +162,7 @@ impl<'a> Card<'a> {
     }
 
     pub(super) fn parse(&self, operand: Operand) -> Result<Node> {
-        syntax::parse(operand, Grammar::Usual, self.limits)
+        syntax::parse(operand, Grammar::Usual, self.limits, self.terms)
     }
 
     /// An integer or a real, as the operand has it.

@@ -157,6 +157,7 @@ impl Card<'_> {
                 self.attribute(node, attribute, *width, arguments)?
             }
             Form::Call(name, arguments) => self.builtin(name, arguments)?,
+            Form::Imported(index, arguments) => self.imported_attribute(*index, arguments)?,
             Form::NameOf(class, number) => call(
                 text::name_of,
                 [(*class).into(), self.entity_node(number, *class, false)?],

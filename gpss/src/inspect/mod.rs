@@ -122,6 +122,16 @@ impl Inspector {
         (format!("{words} block {}", world.model.locate(block)), span)
     }
 
+    /// The block that a transaction has entered last, and whether it has ended there.
+    pub fn last_block(&self, machine: &Machine, puck: PuckId) -> (u32, bool) {
+        let (world, core) = parts(machine);
+        let record = &world.transactions[puck.slot()];
+        match record.has(DESTROYED) {
+            true => (record.next, true),
+            false => (record.current, !core.is_alive(puck)),
+        }
+    }
+
     /// A block by its number, its label, or a label and an offset.
     pub fn block(&self, name: &str) -> Result<u32> {
         let (model, name) = (&self.compilation.model, name.to_uppercase());

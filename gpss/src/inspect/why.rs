@@ -89,7 +89,12 @@ impl Inspector {
             Grammar::Usual
         };
         for operand in statement.operands.whole().split(b',').into_iter().take(2) {
-            if let Ok(node) = syntax::parse(operand, grammar, &self.compilation.model.limits) {
+            if let Ok(node) = syntax::parse(
+                operand,
+                grammar,
+                &self.compilation.model.limits,
+                &self.compilation.deck.terms,
+            ) {
                 self.visit(&node, terms);
             }
         }

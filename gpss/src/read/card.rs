@@ -4,6 +4,7 @@ use super::statement::Field;
 use crate::Import;
 use crate::diagnostic::{Diagnostic, Result};
 use crate::operations::{self, Auxiliary, OPERATIONS, Operation};
+use crate::terms::{self, Term, TermKind};
 
 /// The last column in which operands may start, unless OPERCOL says otherwise.
 pub(super) const OPERAND_COLUMN: usize = 25;
@@ -64,6 +65,7 @@ pub(super) fn split(
     source: u32,
     operand_column: usize,
     imports: &[Import],
+    terms: &[Term],
 ) -> Result<Option<Card>> {
     let is_imported = |word: &str| {
         imports
@@ -73,6 +75,12 @@ pub(super) fn split(
     let find = |word: &str| {
         if is_imported(word) {
             Some(&operations::IMPORTED)
+        } else if let Some(index) = terms::find(terms, word, false) {
+            Some(match terms[index].kind {
+                TermKind::Block => &operations::IMPORTED_BLOCK,
+                TermKind::Definition => &operations::IMPORTED_DEFINITION,
+                _ => &operations::IMPORTED_CONTROL,
+            })
         } else {
             operations::find(word)
         }

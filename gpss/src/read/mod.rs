@@ -21,7 +21,7 @@ pub(crate) use statement::{Field, Operand, Statement};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::operations::{self, Role};
 use crate::symbols::significant;
-use crate::{Import, Limits, Loader, Severity, UNNUMBERED};
+use crate::{Glossary, Import, Limits, Loader, Severity, Term, UNNUMBERED};
 
 pub(crate) const NO_END: u32 = 5;
 
@@ -32,6 +32,9 @@ pub(crate) struct Deck {
     pub statements: Vec<Statement>,
     pub wants_cross_reference: bool,
     pub imports: Vec<Import>,
+    /// The files that are imported whole, and what they bring.
+    pub modules: Vec<(String, Span)>,
+    pub terms: Vec<Term>,
     /// The first words of the lines that could not be read. Their uses need no further errors.
     pub lost_labels: BTreeSet<String>,
 }
@@ -46,6 +49,9 @@ struct Reader<'a> {
     synonyms: AHashMap<String, usize>,
     operand_column: usize,
     imports: Vec<Import>,
+    glossary: Glossary<'a>,
+    modules: Vec<(String, Span)>,
+    terms: Vec<Term>,
     wants_cross_reference: bool,
     lost_labels: BTreeSet<String>,
     is_in_report: bool,
@@ -57,6 +63,7 @@ pub(crate) fn read<'a>(
     text: &str,
     limits: &'a Limits,
     loader: Loader<'a>,
+    glossary: Glossary<'a>,
     diagnostics: &'a mut Vec<Diagnostic>,
 ) -> Deck {
     let mut reader = Reader {
@@ -68,6 +75,9 @@ pub(crate) fn read<'a>(
         synonyms: AHashMap::default(),
         operand_column: card::OPERAND_COLUMN,
         imports: Vec::new(),
+        glossary,
+        modules: Vec::new(),
+        terms: Vec::new(),
         wants_cross_reference: true,
         lost_labels: BTreeSet::new(),
         is_in_report: false,
@@ -80,6 +90,8 @@ pub(crate) fn read<'a>(
     }
     reader.diagnostics.extend(outcome.err().map(|error| *error));
     let Reader {
+        modules,
+        terms,
         imports,
         lines,
         statements,
@@ -88,6 +100,8 @@ pub(crate) fn read<'a>(
         ..
     } = reader;
     Deck {
+        modules,
+        terms,
         imports,
         sources: lines.sources,
         lines: lines.all,
@@ -124,14 +138,20 @@ impl Reader<'_> {
             }
             return Ok(());
         }
-        let card =
-            card::split(&text, source, self.operand_column, &self.imports).inspect_err(|_| {
-                let first = card::words(&text)
-                    .next()
-                    .map(|word| word.text.to_ascii_uppercase());
-                self.lost_labels
-                    .extend(first.map(|word| significant(&word).to_owned()));
-            });
+        let card = card::split(
+            &text,
+            source,
+            self.operand_column,
+            &self.imports,
+            &self.terms,
+        )
+        .inspect_err(|_| {
+            let first = card::words(&text)
+                .next()
+                .map(|word| word.text.to_ascii_uppercase());
+            self.lost_labels
+                .extend(first.map(|word| significant(&word).to_owned()));
+        });
         let Some(card) = card? else {
             return Ok(());
         };
@@ -329,10 +349,24 @@ impl Reader<'_> {
     fn obey(&mut self, statement: &Statement) -> Result {
         let (operand, span) = (statement.operands.text.as_str(), statement.span());
         match statement.operation.name {
+            "IMPORT" if statement.label.is_none() && !operand.is_empty() => {
+                if self.modules.iter().all(|module| module.0 != operand) {
+                    let from = self
+                        .lines
+                        .sources
+                        .get(span)
+                        .map(|source| source.file.clone());
+                    let terms =
+                        (self.glossary)(&from.unwrap_or_default(), operand, span, self.loader);
+                    self.terms
+                        .extend(terms.map_err(|why| Diagnostic::error(UNNUMBERED, span, why))?);
+                    self.modules.push((operand.into(), span));
+                }
+            }
             "IMPORT" => {
                 let label = statement.label.as_ref().filter(|_| !operand.is_empty());
                 let label = label.ok_or_else(|| {
-                    Diagnostic::error(UNNUMBERED, span, "the form is: BLOCK IMPORT file.slx")
+                    Diagnostic::error(UNNUMBERED, span, "the form is: [BLOCK] IMPORT file.slx")
                 })?;
                 self.imports.push(Import {
                     name: label.text.clone(),
@@ -410,9 +444,15 @@ impl Reader<'_> {
                 ));
             };
             let text = card::expand_tabs(&self.lines.all[source as usize].written);
-            let card = card::split(&text, source, self.operand_column, &self.imports)
-                .ok()
-                .flatten();
+            let card = card::split(
+                &text,
+                source,
+                self.operand_column,
+                &self.imports,
+                &self.terms,
+            )
+            .ok()
+            .flatten();
             if card.is_some_and(|card| card.operation.name == "ENDMACRO") {
                 break;
             }

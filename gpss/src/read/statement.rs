@@ -2,7 +2,7 @@
 
 use puck_kernel::Span;
 
-use crate::operations::{IMPORTED, Operation};
+use crate::operations::Operation;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Statement {
@@ -50,7 +50,7 @@ impl Statement {
             .auxiliary
             .as_ref()
             .map(|auxiliary| auxiliary.text.as_str());
-        let is_imported = std::ptr::eq(self.operation, &IMPORTED);
+        let is_imported = self.operation.name.starts_with("an imported");
         let words = [
             if is_imported {
                 &self.word.text

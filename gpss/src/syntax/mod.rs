@@ -30,6 +30,8 @@ pub(crate) enum Form {
     Attribute(&'static Attribute, Width, Vec<Node>),
     /// A built-in function, by name.
     Call(String, Vec<Node>),
+    /// An imported attribute, by its position among the terms.
+    Imported(usize, Vec<Node>),
     /// SYM.
     NameOf(Class, Box<Node>),
     Group(Box<Node>),

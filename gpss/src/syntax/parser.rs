@@ -6,6 +6,7 @@ use super::{Form, Infix, Node, token};
 use crate::attributes::{self, Attribute, Index};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::read::Operand;
+use crate::terms::{self, Term};
 use crate::variates::VARIATES;
 use crate::{Class, Limit, Limits, UNNUMBERED, Width};
 
@@ -24,15 +25,22 @@ struct Parser<'a> {
     rest: &'a str,
     grammar: Grammar,
     limits: &'a Limits,
+    terms: &'a [Term],
     depth: u64,
 }
 
-pub(crate) fn parse(operand: Operand, grammar: Grammar, limits: &Limits) -> Result<Node> {
+pub(crate) fn parse(
+    operand: Operand,
+    grammar: Grammar,
+    limits: &Limits,
+    terms: &[Term],
+) -> Result<Node> {
     let mut parser = Parser {
         operand,
         rest: operand.text,
         grammar,
         limits,
+        terms,
         depth: 0,
     };
     let node = parser.expression(0)?;
@@ -303,6 +311,19 @@ impl<'a> Parser<'a> {
         let (before, Ok((after, name))) = (self.rest, token::name(self.rest)) else {
             return Err(self.unexpected("a value"));
         };
+        if let Some(index) = terms::find(self.terms, name, true).filter(|_| after.starts_with('('))
+        {
+            let operands = &self.terms[index].operands;
+            let required = operands
+                .iter()
+                .filter(|operand| !operand.is_optional)
+                .count();
+            self.rest = after;
+            return Ok(Form::Imported(
+                index,
+                self.arguments(required..=operands.len())?,
+            ));
+        }
         let variate = VARIATES
             .iter()
             .find(|variate| variate.name == name && after.starts_with('('));

@@ -120,6 +120,10 @@ fn count_reached(world: &mut World, core: &mut Core) -> Outcome {
     Ok(())
 }
 
+pub fn prints(world: &mut World, _: &mut Core) -> bool {
+    world.run.prints
+}
+
 pub fn finish(world: &mut World, core: &mut Core) -> Outcome {
     if world.run.prints {
         world.print_report(core, false)

@@ -53,7 +53,7 @@ impl Language for Program {
     fn names(&self) -> Vec<String> {
         [
             self.inspector.names(),
-            vec!["globals".into(), "objects".into()],
+            vec!["globals".into(), "objects".into(), "conveyors".into()],
         ]
         .concat()
     }
@@ -161,7 +161,7 @@ impl Language for Program {
             _ if subject == "objects" || class.is_some() => {
                 Some(Ok(self.inspector.objects(machine, class)))
             }
-            _ => None,
+            _ => puck_slx::inspect::conveyors(machine, subject).map(Ok),
         }
     }
 

@@ -120,6 +120,9 @@ impl Emitter<'_> {
                 call(definition::type_name, self.argument(argument)?),
                 Ty::Text(0),
             ),
+            ("transaction_number", []) if self.unit.is_in_deck => {
+                typed(puck_gpss::library::transaction_number(), Ty::Integer)
+            }
             ("global_index", [variable]) if self.uses_gpss() => match self.target(variable)?.sink {
                 Sink::Place(Place::Global(global)) => typed(global.index as i32, Ty::Integer),
                 _ => {
@@ -144,21 +147,14 @@ impl Emitter<'_> {
                 if self.uses_gpss()
                     && let Some(native) = puck_gpss::library::native(word) =>
             {
-                let ty = |kind: &Type| match kind {
-                    Type::Void => Ty::Void,
-                    Type::Integer => Ty::Integer,
-                    Type::Real => Ty::Real,
-                    Type::Boolean => Ty::Boolean,
-                    other => Ty::Kernel(*other),
-                };
                 let parameters = native
                     .parameters()
                     .iter()
-                    .map(|kind| (ty(kind), false))
+                    .map(|&kind| (Ty::of(kind), false))
                     .collect();
                 let signature = Signature {
                     parameters,
-                    result: ty(&native.result()),
+                    result: Ty::of(native.result()),
                 };
                 let (bindings, values) = self.arguments(&signature, arguments, word, span)?;
                 self.note_control();

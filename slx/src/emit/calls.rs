@@ -305,7 +305,7 @@ impl Emitter<'_> {
             .map(|callable| Ty::Procedure(callable.signature, true)))
     }
 
-    fn call_method(
+    pub(super) fn call_method(
         &mut self,
         object: Expr,
         class: i32,

@@ -66,6 +66,11 @@ impl Emitter<'_> {
                 bindings,
                 ..self.entry(&entry, object, name)?
             }),
+            // As after a procedure's name, the parentheses may be left out.
+            None if self.method(class, &name.text).is_some() => {
+                let Typed { value, ty } = self.call_method(object, class, name, &[], true)?;
+                Ok(Access::new(bindings, Sink::Value(value), ty))
+            }
             None => Err(self.no_member(class, name)),
         }
     }

@@ -270,6 +270,7 @@ impl Emitter<'_> {
         let locals = self.unit.program.procedures[id.0 as usize].locals.clone();
         self.frame = Frame {
             initialises_inline: true,
+            result: Ty::of(self.unit.program.procedures[id.0 as usize].result),
             ..Frame::of(module)
         };
         for local in &locals {
@@ -280,11 +281,7 @@ impl Emitter<'_> {
             };
             let (place, ty) = (
                 self.new_local(&local.name, local.kind, false),
-                if local.kind == Type::Real {
-                    Ty::Real
-                } else {
-                    Ty::Integer
-                },
+                Ty::of(local.kind),
             );
             self.name_parameter(name, ty, place);
         }

@@ -61,6 +61,16 @@ impl Ty {
         }
     }
 
+    pub(super) fn of(kind: Type) -> Ty {
+        match kind {
+            Type::Void => Ty::Void,
+            Type::Integer => Ty::Integer,
+            Type::Real => Ty::Real,
+            Type::Boolean => Ty::Boolean,
+            other => Ty::Kernel(other),
+        }
+    }
+
     pub(super) fn is_number(&self) -> bool {
         matches!(self, Ty::Integer | Ty::Real)
     }

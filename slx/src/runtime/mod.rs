@@ -6,10 +6,12 @@
 
 pub(crate) mod arrays;
 mod checkpoints;
+pub(crate) mod conveyors;
 pub(crate) mod definition;
 pub(crate) mod entities;
 pub(crate) mod files;
 pub(crate) mod input;
+mod layouts;
 pub(crate) mod math;
 pub(crate) mod messages;
 pub(crate) mod objects;
@@ -184,15 +186,19 @@ pub(crate) fn natives() -> Vec<Native> {
     list! {
         arrays: lower_bound upper_bound;
         checkpoints: reserve save restore release;
+        conveyors: open empty reset add_sensor size put take send set_speed set_load_speed catch_up
+            next_notice sensed next_change load_figure figure mark find count is_full obstacle
+            is_in_zone;
         entities: open_facility open_storage open_queue want is_free seize is_preemptable preempt
             give_up set_facility_available has_room enter leave set_storage_available join depart
             figure reset suspend restore holder;
         files: define open close is_open;
+        layouts: read path_length point path_point;
         math: atan2 power real_time processor_speed scramble;
         messages: raise;
         objects: number uses name;
         pucks: companion adopt restart_clock next_time reschedule;
-        random: seek fraction figure bezier_point bezier;
+        random: argument seek fraction figure bezier_point bezier;
         sets: empty;
         statistics: weigh note figure reset student normal_tail chi_square_tail;
         strings: length ascii code position hash translate;

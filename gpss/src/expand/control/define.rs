@@ -64,8 +64,13 @@ pub(crate) fn variable(card: &mut Card) -> Result<Vec<Stmt>> {
     );
     card.begin_definition();
     let value = if class == Class::Boolean {
-        card.truth(&syntax::parse(operand, Grammar::Boolean, card.limits)?)?
-            .choose(1, 0)
+        card.truth(&syntax::parse(
+            operand,
+            Grammar::Boolean,
+            card.limits,
+            card.terms,
+        )?)?
+        .choose(1, 0)
     } else {
         card.arithmetic = if name == "VARIABLE" {
             Arithmetic::Integer

@@ -51,6 +51,7 @@ pub(crate) fn start(card: &mut Card) -> Result<Vec<Stmt>> {
     )];
     steps.extend(prime(card));
     steps.extend([Stmt::Wait, run(runs::finish, [])]);
+    steps.extend(card.report_hooks());
     Ok(steps)
 }
 
@@ -106,6 +107,7 @@ pub(crate) fn reset(card: &mut Card) -> Result<Vec<Stmt>> {
         "facilities, storages, queues, user chains and tables, as in F1,Q(LINE),TB1-TB3",
     )?;
     steps.push(run(runs::reset, []));
+    steps.extend(card.hooks("reset"));
     Ok(steps)
 }
 
@@ -118,6 +120,7 @@ fn clear_sparing(card: &mut Card, first: usize) -> Result<Vec<Stmt>> {
         "savevalues and matrices, as in X1-X3,XH(TOTAL),MX2",
     )?;
     steps.push(run(runs::clear, []));
+    steps.extend(card.hooks("clear"));
     Ok(steps)
 }
 

@@ -55,7 +55,10 @@ impl Language for Deck {
     }
 
     fn names(&self) -> Vec<String> {
-        let subjects = SUBJECTS.iter().map(|&subject| subject.into());
+        let subjects = SUBJECTS
+            .iter()
+            .chain(&["conveyors"])
+            .map(|&subject| subject.into());
         self.inspector.names().into_iter().chain(subjects).collect()
     }
 
@@ -178,7 +181,8 @@ impl Language for Deck {
     }
 
     fn display(&self, machine: &Machine, subject: &str) -> Option<Result<Report>> {
-        self.inspector.display(machine, subject)
+        let conveyors = || puck_slx::inspect::conveyors(machine, subject).map(Ok);
+        self.inspector.display(machine, subject).or_else(conveyors)
     }
 
     fn display_puck(&self, machine: &Machine, puck: PuckId) -> Report {

@@ -1,0 +1,9 @@
+import js from "@eslint/js";
+import globals from "globals";
+
+export default [
+  { ignores: ["target/", "fuzz/"] },
+  js.configs.recommended,
+  { files: ["proof/player/*.js"], languageOptions: { sourceType: "script", globals: globals.browser } },
+  { files: ["tests/browser/*.mjs"], languageOptions: { globals: { ...globals.node, ...globals.browser } } },
+];

@@ -1,0 +1,135 @@
+//! A trace that has been played: every change, by what it is a change of, in order of time.
+
+use serde::Serialize;
+
+use crate::layout::{Colour, Layout, Point};
+
+#[derive(Clone, Debug, Default, Serialize)]
+pub struct Film {
+    pub(crate) layout: Layout,
+    pub(crate) end: f64,
+    pub(crate) actors: Vec<Actor>,
+    /// For each message of the layout, each bar and each plot.
+    pub(crate) messages: Vec<Vec<(f64, String)>>,
+    pub(crate) bars: Vec<Vec<Level>>,
+    pub(crate) plots: Vec<Vec<Stroke>>,
+    pub(crate) views: Vec<(f64, usize)>,
+    pub(crate) speeds: Vec<(f64, f64)>,
+    /// The stretches of time that playing skips.
+    pub(crate) jumps: Vec<(f64, f64)>,
+}
+
+/// One object, from its creation to its destruction.
+#[derive(Clone, Debug, Default, Serialize)]
+pub(crate) struct Actor {
+    pub name: String,
+    pub gone: Option<f64>,
+    pub motions: Vec<Motion>,
+    pub looks: Vec<Look>,
+    /// The time, the angle then, and how fast it grows.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub spins: Vec<(f64, f64, f64)>,
+    /// The time, the name of one of its class's messages, and the text.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub notes: Vec<(f64, String, String)>,
+}
+
+/// Each begins with its time.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[serde(untagged)]
+pub(crate) enum Motion {
+    /// The path, the distance along it, and the speed.
+    Along(f64, usize, f64, f64),
+    /// The point, the velocity, and the heading.
+    Free(f64, Point, Point, f64),
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize)]
+pub(crate) struct Look {
+    pub time: f64,
+    pub class: usize,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub colour: Option<Colour>,
+    /// That of an object which does not turn as it travels.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub heading: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub rear: Option<Rear>,
+    #[serde(skip_serializing_if = "String::is_empty")]
+    pub title: String,
+    #[serde(skip_serializing_if = "String::is_empty")]
+    pub info: String,
+}
+
+/// The rear guide point. Without a path of its own it follows the hot point's.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize)]
+#[serde(rename_all = "camelCase")]
+pub(crate) struct Rear {
+    pub wheelbase: f64,
+    pub path: Option<usize>,
+    pub is_pulled: bool,
+}
+
+/// The left, right, bottom and top edges of a bar, and how fast they move.
+#[derive(Clone, Copy, Debug, Serialize)]
+pub(crate) struct Level {
+    pub time: f64,
+    pub edges: [f64; 4],
+    pub rates: [f64; 4],
+    pub colour: Colour,
+}
+
+/// A segment of a plot: when it appears and goes, its ends, and its colour.
+#[derive(Clone, Copy, Debug, Serialize)]
+pub(crate) struct Stroke(pub f64, pub Option<f64>, pub [f64; 4], pub Colour);
+
+impl Motion {
+    pub fn time(self) -> f64 {
+        let (Motion::Along(time, ..) | Motion::Free(time, ..)) = self;
+        time
+    }
+
+    /// The point and the heading at a later time.
+    pub fn locate(self, layout: &Layout, now: f64) -> (Point, f64) {
+        match self {
+            Motion::Along(time, path, distance, speed) => {
+                layout.paths[path].locate(distance + speed * (now - time))
+            }
+            Motion::Free(time, at, velocity, heading) => (
+                [0, 1].map(|axis| at[axis] + velocity[axis] * (now - time)),
+                heading,
+            ),
+        }
+    }
+}
+
+impl Actor {
+    pub fn motion_at(&self, time: f64) -> Option<Motion> {
+        let begun = self.motions.partition_point(|motion| motion.time() <= time);
+        self.motions.get(begun.checked_sub(1)?).copied()
+    }
+
+    /// It replaces whatever was to happen from its time on.
+    pub fn set_motion(&mut self, motion: Motion) {
+        while self
+            .motions
+            .pop_if(|last| last.time() >= motion.time())
+            .is_some()
+        {}
+        self.motions.push(motion);
+    }
+}
+
+impl Film {
+    /// The last time of the trace.
+    pub fn end(&self) -> f64 {
+        self.end
+    }
+
+    /// Where the object of that name is, if it exists then and has been placed.
+    pub fn position(&self, name: &str, time: f64) -> Option<Point> {
+        let mut named = self.actors.iter().filter(|actor| actor.name == name);
+        let actor = named.find(|actor| actor.gone.is_none_or(|gone| time < gone))?;
+        Some(actor.motion_at(time)?.locate(&self.layout, time).0)
+    }
+}

@@ -1,0 +1,335 @@
+//! Objects on paths: how they queue, start after a lag, and pull their wagons.
+
+use std::collections::VecDeque;
+
+use crate::film::{Actor, Film, Motion};
+use crate::layout::{Point, Settings, distance, heading};
+
+const NEAR: f64 = 1e-7;
+
+/// What is known of an object besides its part in the film.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Role {
+    pub settings: Settings,
+    /// `None` for the speed of whatever path it is on.
+    pub speed: Option<f64>,
+    path: Option<usize>,
+    is_blocked: bool,
+    /// When the lag of a blocked object is over.
+    start: Option<f64>,
+    pub leader: Option<usize>,
+    pub wagon: Option<usize>,
+    /// For a wagon: the distance at which its leader left a path, and where the leader went on.
+    switches: VecDeque<(f64, usize, f64)>,
+}
+
+#[derive(Clone, Debug, Default)]
+struct Traffic {
+    /// On an accumulating path the first is in front.
+    objects: Vec<usize>,
+    is_stale: bool,
+    next_change: Option<f64>,
+}
+
+pub(crate) struct Stage {
+    pub film: Film,
+    pub now: f64,
+    pub roles: Vec<Role>,
+    traffic: Vec<Traffic>,
+    /// What Proof would warn of, since the last command.
+    pub mishaps: Vec<&'static str>,
+}
+
+impl Stage {
+    pub fn new(film: Film) -> Stage {
+        let traffic = vec![Traffic::default(); film.layout.paths.len()];
+        Stage {
+            film,
+            now: 0.0,
+            roles: Vec::new(),
+            traffic,
+            mishaps: Vec::new(),
+        }
+    }
+
+    pub fn actor(&mut self, id: usize) -> &mut Actor {
+        &mut self.film.actors[id]
+    }
+
+    /// The point and the heading, once it has been placed.
+    pub fn locate(&self, id: usize) -> Option<(Point, f64)> {
+        Some(
+            self.film.actors[id]
+                .motion_at(self.now)?
+                .locate(&self.film.layout, self.now),
+        )
+    }
+
+    /// The path, the distance along it, and the speed.
+    pub fn progress(&self, id: usize) -> Option<(usize, f64, f64)> {
+        match *self.film.actors[id].motions.last()? {
+            Motion::Along(time, path, from, speed) => {
+                Some((path, from + speed * (self.now - time), speed))
+            }
+            Motion::Free(..) => None,
+        }
+    }
+
+    fn distance(&self, id: usize) -> f64 {
+        self.progress(id).map_or(0.0, |progress| progress.1)
+    }
+
+    pub fn gap(&self, leader: usize, follower: usize) -> f64 {
+        self.roles[leader].settings.aft + self.roles[follower].settings.fore
+    }
+
+    /// The wagons behind an object, each with how far behind it is.
+    pub fn wagons(&self, id: usize) -> Vec<(usize, f64)> {
+        let next = |&(ahead, behind): &(usize, f64)| {
+            self.roles[ahead]
+                .wagon
+                .map(|wagon| (wagon, behind + self.gap(ahead, wagon)))
+        };
+        std::iter::successors(Some((id, 0.0)), next)
+            .skip(1)
+            .collect()
+    }
+
+    /// Something about the object has changed that may change its speed.
+    pub fn touch(&mut self, id: usize) {
+        self.roles[id]
+            .path
+            .into_iter()
+            .for_each(|path| self.touch_path(path));
+    }
+
+    pub fn touch_path(&mut self, path: usize) {
+        self.traffic[path].is_stale = true;
+    }
+
+    pub fn leave_path(&mut self, id: usize) {
+        self.touch(id);
+        let role = &mut self.roles[id];
+        (role.is_blocked, role.start) = (false, None);
+        if let Some(path) = role.path.take() {
+            let (objects, facts) = (
+                &mut self.traffic[path].objects,
+                &self.film.layout.paths[path],
+            );
+            if objects[0] != id
+                && facts.is_accumulating
+                && !facts.allows_leaps
+                && role.leader.is_none()
+            {
+                self.mishaps
+                    .push("the object leaves an accumulating path, but is not the first on it");
+            }
+            objects.retain(|&other| other != id);
+        }
+    }
+
+    fn enter_path(&mut self, id: usize, path: usize, at: f64, squeezes: bool) {
+        self.leave_path(id);
+        let motion = Motion::Along(self.now, path, at, 0.0);
+        self.actor(id).set_motion(motion);
+        let (mut objects, facts) = (
+            std::mem::take(&mut self.traffic[path].objects),
+            &self.film.layout.paths[path],
+        );
+        let (is_accumulating, warns) = (facts.is_accumulating, !facts.allows_leaps);
+        let is_ahead =
+            |&other: &usize| self.distance(other) > at + if squeezes { NEAR } else { -NEAR };
+        let index = if is_accumulating {
+            objects.partition_point(is_ahead)
+        } else {
+            objects.len()
+        };
+        objects.insert(index, id);
+        for pair in objects[index.saturating_sub(1)..]
+            .windows(2)
+            .filter(|_| is_accumulating)
+        {
+            let most = self.distance(pair[0]) - self.gap(pair[0], pair[1]);
+            if self.distance(pair[1]) <= most + 1e-3 {
+                continue;
+            } else if squeezes && pair[1] != id {
+                let motion = Motion::Along(self.now, path, most.max(0.0), 0.0);
+                self.actor(pair[1]).set_motion(motion);
+                self.mishaps.extend(
+                    (warns && most < 0.0)
+                        .then_some("an object is squeezed off the start of the path"),
+                );
+            } else if warns && pair.contains(&id) {
+                self.mishaps
+                    .push("the object is placed closer to another than their clearances allow");
+            }
+        }
+        (self.traffic[path].objects, self.roles[id].path) = (objects, Some(path));
+        self.touch(id);
+    }
+
+    /// Its wagons follow when they come to where it has left its last path.
+    pub fn place_on(&mut self, id: usize, path: usize, at: f64, squeezes: bool) {
+        let former = self.progress(id);
+        self.roles[id].switches.clear();
+        self.enter_path(id, path, at, squeezes);
+        for (wagon, behind) in self.wagons(id) {
+            match former.filter(|_| self.roles[wagon].path.is_some()) {
+                Some((_, left_at, _)) => self.roles[wagon].switches.push_back((left_at, path, at)),
+                None => self.enter_path(wagon, path, at - behind, false),
+            }
+            self.touch(wagon);
+        }
+    }
+
+    /// In a straight line, with its wagons behind it. Without a duration it stands there at once.
+    pub fn move_to(&mut self, id: usize, to: Point, duration: f64, facing: Option<f64>) {
+        let (from, former) = self.locate(id).unwrap_or((to, 0.0));
+        let is_travel = duration > 0.0 && distance(from, to) > 0.0;
+        let heading = facing.unwrap_or(if is_travel { heading(from, to) } else { former });
+        let (sine, cosine) = heading.to_radians().sin_cos();
+        for (id, behind) in std::iter::once((id, 0.0)).chain(self.wagons(id)) {
+            let (to, now) = ([to[0] - behind * cosine, to[1] - behind * sine], self.now);
+            let from = self.locate(id).map_or(to, |place| place.0);
+            self.leave_path(id);
+            self.roles[id].switches.clear();
+            let velocity = [0, 1].map(|axis| (to[axis] - from[axis]) / duration);
+            self.actor(id)
+                .set_motion(Motion::Free(now, from, velocity, heading));
+            self.actor(id)
+                .set_motion(Motion::Free(now + duration, to, [0.0; 2], heading));
+        }
+    }
+
+    pub fn attach(&mut self, id: usize, leader: usize) {
+        self.detach(id);
+        (self.roles[id].leader, self.roles[leader].wagon) = (Some(leader), Some(id));
+        match (self.progress(leader), self.locate(leader)) {
+            (Some((path, at, _)), _) => {
+                for (wagon, behind) in self.wagons(leader) {
+                    self.roles[wagon].switches.clear();
+                    self.enter_path(wagon, path, at - behind, false);
+                }
+            }
+            (None, Some((at, heading))) => {
+                let ((sine, cosine), gap) = (heading.to_radians().sin_cos(), self.gap(leader, id));
+                self.move_to(
+                    id,
+                    [at[0] - gap * cosine, at[1] - gap * sine],
+                    0.0,
+                    Some(heading),
+                );
+            }
+            (None, None) => {}
+        }
+    }
+
+    /// It keeps to the paths that it was to follow.
+    pub fn detach(&mut self, id: usize) {
+        if let Some(leader) = self.roles[id].leader.take() {
+            self.roles[leader].wagon = None;
+            self.touch(id);
+        }
+    }
+
+    pub fn advance(&mut self, to: f64) {
+        loop {
+            while let Some(path) = self.traffic.iter().position(|traffic| traffic.is_stale) {
+                self.settle(path);
+            }
+            let changes = self.traffic.iter().enumerate();
+            let changes = changes.filter_map(|(path, traffic)| Some((traffic.next_change?, path)));
+            match changes.min_by(|one, other| one.0.total_cmp(&other.0)) {
+                Some((time, path)) if time <= to => {
+                    self.now = time;
+                    self.touch_path(path);
+                }
+                _ => break self.now = to,
+            }
+        }
+    }
+
+    /// Gives each object on the path its speed, and finds when one of them next changes.
+    fn settle(&mut self, path: usize) {
+        for id in self.traffic[path].objects.clone() {
+            let at = self.distance(id);
+            if let Some((left_at, next, from)) = self.roles[id]
+                .switches
+                .pop_front_if(|switch| at >= switch.0 - NEAR)
+            {
+                self.enter_path(id, next, from + at - left_at, false);
+            }
+        }
+        self.traffic[path].is_stale = false;
+        let (mut ahead, mut soonest) = (None, f64::INFINITY);
+        for index in 0..self.traffic[path].objects.len() {
+            let id = self.traffic[path].objects[index];
+            let (speed, lasts) = self.pace(path, id, ahead);
+            let (_, at, former) = self.progress(id).expect("it is on a path");
+            if speed != former {
+                let motion = Motion::Along(self.now, path, at, speed);
+                self.actor(id).set_motion(motion);
+                self.roles[id]
+                    .wagon
+                    .into_iter()
+                    .for_each(|wagon| self.touch(wagon));
+            }
+            (ahead, soonest) = (Some(id), soonest.min(lasts));
+        }
+        let next = (self.now + soonest).max(self.now.next_up());
+        self.traffic[path].next_change = next.is_finite().then_some(next);
+    }
+
+    /// An object's speed, and for how long that will last.
+    fn pace(&mut self, path: usize, id: usize, ahead: Option<usize>) -> (f64, f64) {
+        let (facts, at, role) = (
+            &self.film.layout.paths[path],
+            self.distance(id),
+            &self.roles[id],
+        );
+        let until = |distance: f64, speed: f64| {
+            if speed > 0.0 {
+                distance / speed
+            } else {
+                f64::INFINITY
+            }
+        };
+        let switch = role.switches.front().map(|switch| switch.0 - at);
+        if let Some(leader) = role.leader {
+            let speed = self.progress(leader).map_or(0.0, |progress| progress.2);
+            return (speed, switch.map_or(f64::INFINITY, |way| until(way, speed)));
+        }
+        let wish = role.speed.unwrap_or(facts.speed);
+        let way = match switch {
+            Some(way) if wish > 0.0 => way,
+            _ if facts.is_circular => f64::INFINITY,
+            _ if wish > 0.0 => facts.length - at,
+            _ => at,
+        };
+        let mut speed = if way > NEAR { wish } else { 0.0 };
+        let leader = ahead.filter(|_| facts.is_accumulating && speed > 0.0);
+        let (room, leading) = leader.map_or((f64::INFINITY, 0.0), |leader| {
+            let (_, position, speed) = self.progress(leader).expect("it is on a path");
+            (position - at - self.gap(leader, id), speed.max(0.0))
+        });
+        let mut lasts = f64::INFINITY;
+        if room < -NEAR {
+            (speed, lasts) = (0.0, until(-room, leading));
+        } else if room <= NEAR {
+            speed = speed.min(leading);
+        }
+        let (lag, role) = (facts.lag, &mut self.roles[id]);
+        if speed == 0.0 {
+            (role.is_blocked, role.start) = (room <= NEAR, None);
+        } else if role.is_blocked {
+            match *role.start.get_or_insert(self.now + lag) - self.now {
+                remaining if remaining > 0.0 => return (0.0, remaining),
+                _ => (role.is_blocked, role.start) = (false, None),
+            }
+        }
+        if room > NEAR {
+            lasts = lasts.min(until(room, speed - leading));
+        }
+        (speed, lasts.min(until(way, speed.abs())))
+    }
+}
