@@ -33,6 +33,12 @@ pub fn main(
     let depth = limits.get(puck_gpss::Limit::ExpressionDepth).max(500);
     let builder =
         std::thread::Builder::new().stack_size(depth.saturating_mul(STACK_FOR_EACH_LEVEL) as usize);
+    let work = || match puck_kernel::Engine::from_environment() {
+        Ok(_) => work(),
+        Err(name) => Err(Failure::Use(format!(
+            "PUCK_ENGINE is {name}, but the engines are native and bytecode"
+        ))),
+    };
     let outcome = std::thread::scope(|scope| match builder.spawn_scoped(scope, work) {
         Ok(worker) => worker
             .join()

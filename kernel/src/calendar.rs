@@ -7,6 +7,8 @@
 use crate::Time;
 
 const NEAR: usize = 24;
+/// A bucket of more events gives back the memory that a split leaves unused.
+const LARGE: usize = 1 << 15;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Event {
@@ -173,6 +175,9 @@ impl Calendar {
                 }
                 event.key >= floor
             });
+            if events.capacity() > LARGE {
+                events.shrink_to_fit();
+            }
             self.buckets.push(Bucket { floor, events });
             events = earlier;
         }

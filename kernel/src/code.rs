@@ -6,9 +6,10 @@
 use std::sync::Arc;
 
 use crate::heap::Layout;
+use crate::jit::Compiled;
 use crate::lower::Appendix;
 use crate::native::Call;
-use crate::{Address, Relation, Span, Value, Waking, Word};
+use crate::{Address, Native, Relation, Span, Type, Value, Waking, Word};
 
 pub(crate) type Register = u32;
 
@@ -181,7 +182,16 @@ pub(crate) struct Field {
     pub pointer: bool,
 }
 
-#[derive(Clone, Debug, Default)]
+/// What machine code must know of a procedure.
+#[derive(Debug)]
+pub(crate) struct Routine {
+    pub start: Address,
+    pub parameters: usize,
+    pub locals: Vec<Type>,
+    pub result: Type,
+}
+
+#[derive(Debug, Default)]
 pub(crate) struct Code {
     pub instructions: Vec<Instruction>,
     pub switches: Vec<Address>,
@@ -191,6 +201,13 @@ pub(crate) struct Code {
     pub temporaries: Vec<Register>,
     /// The layout of the first procedure.
     pub classes: u32,
+
+    pub routines: Vec<Routine>,
+    /// The function of each native call, in ascending order.
+    pub natives: Vec<(Address, Native)>,
+    /// The places that libraries can send a puck to.
+    pub labels: Vec<Address>,
+    pub compiled: Compiled,
 }
 
 /// What lowering hands over besides the code.

@@ -51,6 +51,26 @@ pub(crate) fn enter(
         .0)
 }
 
+/// Frees what nothing uses, up to an object whose finalizer must run first. Tells where that starts.
+#[inline]
+pub(crate) fn enter_finalizer(
+    core: &mut Core,
+    code: &Code,
+    return_to: Address,
+    most_depth: u32,
+) -> Outcome<Option<Address>> {
+    let Some((finalizer, object)) = core.heap.free_unused() else {
+        return Ok(None);
+    };
+    core.registers[code.temporaries[0] as usize] = object;
+    let saving = Saving {
+        temporaries: 1,
+        arguments: 1,
+        pointers: 0,
+    };
+    enter(core, code, finalizer, saving, return_to, most_depth).map(Some)
+}
+
 /// Leaves a frame, restoring the caller's temporaries. `None` if nobody called.
 #[inline(never)]
 pub(crate) fn return_to_caller(core: &mut Core, code: &Code, value: Word) -> Option<Address> {

@@ -30,7 +30,8 @@ pub(crate) struct Record {
     pub layout: u32,
     pub uses: u32,
     /// Odd while the record lives.
-    generation: u32,
+    pub generation: u32,
+    pub has_control: bool,
     /// In a frame the caller's temporaries follow the locals.
     pub fields: Vec<Word>,
     pub control: Vec<ControlVariable>,
@@ -51,7 +52,7 @@ pub(crate) struct Heap {
     pub records: Vec<Record>,
     free: Vec<u32>,
     /// Objects whose count has been zero during this turn.
-    unused: Vec<u32>,
+    pub unused: Vec<u32>,
     pub weight: u64,
     /// The layout and the pointer of the last frame without locals that a puck has started in.
     bare_frame: (u32, Word),
@@ -85,6 +86,7 @@ impl Heap {
         if has_control && record.control.len() < size {
             record.control.resize(size, ControlVariable::default());
         }
+        record.has_control = has_control;
         record.generation = record.generation.wrapping_add(1);
         (record.layout, record.uses, record.caller, record.depth) = (layout, 1, NONE, 0);
         slot

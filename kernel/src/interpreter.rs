@@ -2,8 +2,10 @@
 
 use std::mem::MaybeUninit;
 
-use crate::code::{Instruction, Register, Registers, Saving};
-use crate::frames::{enter, load, load_cell, procedure_at, return_to_caller, store, store_cell};
+use crate::code::{Instruction, Register, Registers};
+use crate::frames::{
+    enter, enter_finalizer, load, load_cell, procedure_at, return_to_caller, store, store_cell,
+};
 use crate::machine::MOST_LIBRARIES;
 use crate::scheduler::Turn;
 use crate::{
@@ -117,12 +119,6 @@ impl Machine {
             'turn: {
                 match *fetch(at) {
                     I::Move(to, from) => registers.set_word(to, registers.word(from)),
-                    I::MovePointer(to, from) => {
-                        core.heap.exchange(registers.word(to), registers.word(from));
-                        registers.set_word(to, registers.word(from));
-                    }
-                    I::Read(global) => core.read_global(global),
-                    I::Signal(global) => core.signal_global(global),
 
                     I::AddIntegers(r, a, b) => registers.combine(r, a, b, i32::wrapping_add),
                     I::SubtractIntegers(r, a, b) => registers.combine(r, a, b, i32::wrapping_sub),
@@ -141,7 +137,6 @@ impl Machine {
                     I::SubtractReals(r, a, b) => registers.combine::<f64>(r, a, b, |a, b| a - b),
                     I::MultiplyReals(r, a, b) => registers.combine::<f64>(r, a, b, |a, b| a * b),
                     I::DivideReals(r, a, b) => registers.combine::<f64>(r, a, b, |a, b| a / b),
-                    I::RemainderReals(r, a, b) => registers.combine::<f64>(r, a, b, |a, b| a % b),
                     I::NegateReal(r, a) => registers.set(r, -registers.get::<f64>(a)),
                     I::ToReal(r, a) => registers.set(r, f64::from(registers.get::<i32>(a))),
                     I::ToInteger(r, a) => registers.set(r, registers.get::<f64>(a) as i32),
@@ -208,61 +203,16 @@ impl Machine {
                         )))
                     }
                     I::Collect => {
-                        if let Some((finalizer, object)) = core.heap.free_unused() {
-                            registers.set_word(code.temporaries[0], object);
-                            let saving = Saving {
-                                temporaries: 1,
-                                arguments: 1,
-                                pointers: 0,
-                            };
-                            jump!(check!(enter(
-                                core,
-                                code,
-                                finalizer,
-                                saving,
-                                address_of(at),
-                                self.call_depth
-                            )))
+                        if let Some(start) =
+                            check!(enter_finalizer(core, code, address_of(at), self.call_depth))
+                        {
+                            jump!(start)
                         }
                     }
                     I::Return(value) => match return_to_caller(core, code, registers.word(value)) {
                         Some(caller) => jump!(caller),
                         None => break 'turn core.free_puck(core.active().slot),
                     },
-
-                    I::New(result, layout) => {
-                        let object = core.heap.allocate(layout);
-                        core.heap.release_object(object);
-                        registers.set_word(result, core.heap.pointer(object));
-                    }
-                    I::Load(result, field) => registers.set_word(result, check!(load(core, field))),
-                    I::Store(field, value) => check!(store(core, field, registers.word(value))),
-                    I::LoadCell(result, cell) => {
-                        registers.set_word(result, check!(load_cell(core, cell)))
-                    }
-                    I::StoreCell(cell, value) => {
-                        check!(store_cell(core, cell, registers.word(value)))
-                    }
-                    I::Frame(result) => {
-                        let frame = core.active_puck().frame;
-                        registers.set_word(result, core.heap.pointer(frame));
-                    }
-                    I::Me(result) => {
-                        let object = core.active_puck().object;
-                        core.distinguish(Word(object.into()));
-                        registers.set_word(result, core.heap.pointer(object));
-                    }
-                    I::Active(result) => {
-                        core.distinguish(core.active().into_word());
-                        registers.set(result, core.active());
-                    }
-                    I::Clock(result) => {
-                        core.read_clock();
-                        registers.set(result, core.now().0);
-                    }
-                    I::ClockReached(result, time) => {
-                        registers.set(result, core.clock_reached(Time(registers.get(time))));
-                    }
 
                     I::Advance(delay) => {
                         let delay: f64 = registers.get(delay);
@@ -329,25 +279,16 @@ impl Machine {
                         registers.set(child, puck);
                         jump!(parent)
                     }
-                    I::Activate {
-                        child,
-                        object,
-                        priority,
-                    } => {
-                        let puck = activate(core, registers.word(object), registers.get(priority));
-                        registers.set(child, check!(puck));
-                    }
                     I::Yield | I::YieldInPlace | I::YieldTo(_) => {
                         check!(give_way(core, *fetch(at)));
                         break 'turn core.active_puck().address = following();
                     }
-                    I::Reactivate(_) | I::Interrupt(_) | I::Resume(_) | I::SetPriority(..) => {
+                    I::Interrupt(_) => {
                         check!(act_on_puck(core, *fetch(at)));
                         if core.state(core.active()) != PuckState::Moving {
                             break 'turn core.active_puck().address = following();
                         }
                     }
-                    I::RestartSweep => core.restart_sweep(),
                     I::Terminate => break 'turn core.free_puck(core.active().slot),
                     I::Exit => leave!(Ok(Stop::Exited)),
                     I::Hook(statement) => {
@@ -369,6 +310,7 @@ impl Machine {
                             leave!(Ok(Stop::Trapped(event)));
                         }
                     }
+                    _ => check!(perform(core, registers, fetch(at))),
                 }
                 at = at.wrapping_add(1);
                 continue 'run;
@@ -379,6 +321,61 @@ impl Machine {
             jump!(next_turn!())
         }
     }
+}
+
+/// The instructions that do not jump, and that machine code also leaves to a function.
+#[inline(always)]
+pub(crate) fn perform(core: &mut Core, registers: Registers, instruction: &Instruction) -> Outcome {
+    use Instruction as I;
+    match *instruction {
+        I::MovePointer(to, from) => {
+            core.heap.exchange(registers.word(to), registers.word(from));
+            registers.set_word(to, registers.word(from));
+        }
+        I::Read(global) => core.read_global(global),
+        I::Signal(global) => core.signal_global(global),
+        I::RemainderReals(r, a, b) => registers.combine::<f64>(r, a, b, |a, b| a % b),
+        I::New(result, layout) => {
+            let object = core.heap.allocate(layout);
+            core.heap.release_object(object);
+            registers.set_word(result, core.heap.pointer(object));
+        }
+        I::Load(result, field) => registers.set_word(result, load(core, field)?),
+        I::Store(field, value) => store(core, field, registers.word(value))?,
+        I::LoadCell(result, cell) => registers.set_word(result, load_cell(core, cell)?),
+        I::StoreCell(cell, value) => store_cell(core, cell, registers.word(value))?,
+        I::Frame(result) => {
+            let frame = core.active_puck().frame;
+            registers.set_word(result, core.heap.pointer(frame));
+        }
+        I::Me(result) => {
+            let object = core.active_puck().object;
+            core.distinguish(Word(object.into()));
+            registers.set_word(result, core.heap.pointer(object));
+        }
+        I::Active(result) => {
+            core.distinguish(core.active().into_word());
+            registers.set(result, core.active());
+        }
+        I::Clock(result) => {
+            core.read_clock();
+            registers.set(result, core.now().0);
+        }
+        I::ClockReached(result, time) => {
+            registers.set(result, core.clock_reached(Time(registers.get(time))));
+        }
+        I::Activate {
+            child,
+            object,
+            priority,
+        } => {
+            let puck = activate(core, registers.word(object), registers.get(priority));
+            registers.set(child, puck?);
+        }
+        I::RestartSweep => core.restart_sweep(),
+        _ => act_on_puck(core, *instruction)?,
+    }
+    Ok(())
 }
 
 #[inline(never)]
@@ -411,7 +408,7 @@ fn puck_in(
 }
 
 #[inline(never)]
-fn give_way(core: &mut Core, instruction: Instruction) -> Outcome {
+pub(crate) fn give_way(core: &mut Core, instruction: Instruction) -> Outcome {
     if let Instruction::YieldTo(puck) = instruction {
         core.move_next(puck_in(
             core,

@@ -9,8 +9,8 @@ use crate::heap::{Heap, NONE};
 use crate::lower::lower;
 use crate::texts::Texts;
 use crate::{
-    Address, Core, Event, Failure, Fault, Library, Program, PuckId, PuckState, Span, Steppable,
-    Sweeping, Type,
+    Address, Core, Engine, Event, Failure, Fault, Library, Program, PuckId, PuckState, Span,
+    Steppable, Sweeping, Type,
 };
 
 pub(crate) const MOST_LIBRARIES: usize = 1 << u8::BITS;
@@ -53,6 +53,7 @@ pub struct Machine {
     pub(crate) libraries: Vec<Box<dyn Library>>,
     pub(crate) call_depth: u32,
     pub(crate) hooks: Hooks,
+    pub(crate) engine: Engine,
 }
 
 impl Clone for Machine {
@@ -67,6 +68,7 @@ impl Clone for Machine {
                 .collect(),
             call_depth: self.call_depth,
             hooks: self.hooks.clone(),
+            engine: self.engine,
         }
     }
 }
@@ -122,6 +124,7 @@ impl Machine {
             libraries,
             call_depth: DEFAULT_CALL_DEPTH,
             hooks,
+            engine: Engine::from_environment().unwrap_or_default(),
         })
     }
 
@@ -163,10 +166,10 @@ impl Machine {
         self.call_depth = depth;
     }
 
-    /// Runs for at most that many steps. A step is a turn, a jump or a call, so a program that
-    /// never ends still comes back.
+    /// Runs for at most that many steps. A step is a turn, a call or a jump, though machine code
+    /// counts only jumps backwards. So a program that never ends still comes back.
     pub fn run(&mut self, steps: u64) -> Result<Stop, Failure> {
-        let outcome = self.interpret::<false>(steps, None, None);
+        let outcome = self.run_on_engine(steps);
         outcome.map_err(|fault| self.failure(*fault))
     }
 

@@ -6,6 +6,7 @@
 use std::any::{Any, TypeId, type_name};
 
 use crate::code::{Register, Registers};
+use crate::jit::guarded;
 use crate::{Core, Outcome, Type, Value, Word};
 
 /// State that native functions work on. The machine owns it, and clones it with itself.
@@ -44,6 +45,16 @@ pub struct Native {
     pub(crate) result: Type,
     pub(crate) library: TypeId,
     pub(crate) entry: Entry,
+    /// The address of the entry for machine code, which takes and gives words.
+    pub(crate) direct: usize,
+    pub(crate) subscript: Option<Subscript>,
+}
+
+/// See [`Native::as_subscript`].
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Subscript {
+    pub bounds: u32,
+    pub first: u32,
 }
 
 impl Native {
@@ -61,6 +72,17 @@ impl Native {
             sequel: Some(type_name::<G>()),
             ..F::describe(sequel)
         }
+    }
+
+    /// Lets machine code do without calling a function of an object, a number that it ignores, an
+    /// `index` and an offset `before`, which changes nothing. The object's cells `bounds` and
+    /// `bounds + 1` hold a `low` and a `length`. If the index is within these, the function must give
+    /// `before * length + index - low + first`.
+    pub fn as_subscript(self, bounds: u32, first: u32) -> Native {
+        let fits = self.parameters == [Type::Object, Type::Integer, Type::Integer, Type::Integer]
+            && self.result == Type::Integer;
+        let subscript = (fits && bounds < u32::MAX - 2).then_some(Subscript { bounds, first });
+        Native { subscript, ..self }
     }
 
     /// The function's module and name, as `module_name`.
@@ -146,7 +168,25 @@ macro_rules! native_function {
                     }
                     Ok(())
                 };
+                /// The library must be as for an [`Entry`].
+                #[allow(non_snake_case)]
+                unsafe extern "C" fn direct<F, G, L, R, $($parameter: Value),*>(library: &mut L, core: &mut Core, $($parameter: u64),*) -> u64
+                where
+                    F: Fn(&mut L, &mut Core, $($parameter),*) -> R,
+                    G: Fn(&mut L, &mut Core),
+                    R: Returned,
+                {
+                    // SAFETY: as above.
+                    let (function, sequel): (F, G) = unsafe { std::mem::zeroed() };
+                    guarded(core, 0, |core| {
+                        let value = function(library, core, $($parameter::from_word(Word($parameter))),*).into_outcome()?;
+                        sequel(library, core);
+                        Ok(value.0)
+                    })
+                }
                 Native {
+                    direct: (direct::<F, G, L, R, $($parameter),*> as *const ()).expose_provenance(),
+                    subscript: None,
                     path: type_name::<F>(),
                     sequel: None,
                     parameters: const { &[$($parameter::TYPE),*] },

@@ -135,7 +135,7 @@ impl Core {
             .get_mut(index)
             .ok_or_else(|| Box::new(Fault::WrongClass))?;
         let old = std::mem::replace(cell, value);
-        if let Some(&control) = record.control.get(index) {
+        if let Some(&control) = record.control.get(index).filter(|_| record.has_control) {
             self.signal(control);
         }
         if is_pointer {

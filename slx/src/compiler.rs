@@ -4,7 +4,7 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use puck_gpss::{Limit, Limits, SharedHost};
-use puck_kernel::{Diagnostic, Machine, Source, Sources, Span, Stop, Sweeping, UNNUMBERED};
+use puck_kernel::{Diagnostic, Engine, Machine, Source, Sources, Span, Stop, Sweeping, UNNUMBERED};
 
 use crate::catalog::Catalog;
 use crate::emit::{Emitter, Unit};
@@ -200,6 +200,8 @@ impl Compiler {
                 )
             }
         };
+        // Each new definition changes the program, so compiling it would never pay.
+        machine.set_engine(Engine::Bytecode);
         let runtime = crate::runtime_mut(machine);
         if has_grown {
             runtime.tables = Arc::new(unit.tables.clone());

@@ -76,11 +76,13 @@ impl Facility {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn is_open_to_mover(&mut self, core: &mut Core) -> bool {
-        if self.usage.is_available() {
-            return true;
-        }
+        self.usage.is_available() || self.privileges_mover(core)
+    }
+
+    #[inline(never)]
+    fn privileges_mover(&mut self, core: &mut Core) -> bool {
         let is_privileged = self.privileged.contains(&core.active());
         core.distinguish(is_privileged.into_word());
         if !is_privileged {

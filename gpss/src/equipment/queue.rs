@@ -5,7 +5,7 @@ use puck_stats::{Level, ratio};
 use smallvec::SmallVec;
 
 /// The queues that a puck is in, and since when.
-pub type Memberships<Name> = SmallVec<[(Name, Time); 2]>;
+pub type Memberships<Name> = SmallVec<[(Name, Time); 1]>;
 
 #[derive(Clone, Debug, Default)]
 pub struct Queue {

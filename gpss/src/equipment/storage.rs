@@ -50,7 +50,7 @@ impl Storage {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn announce(&self, core: &mut Core, has_more_room: bool) {
         core.restart_sweep();
         core.signal(self.changed);
@@ -58,11 +58,16 @@ impl Storage {
             core.signal(self.room);
         }
         if let Some(gates) = &self.gates {
-            let open = Condition::ALL
-                .iter()
-                .filter(|&&condition| self.satisfies(condition));
-            open.for_each(|&condition| core.signal(gates[condition as usize]));
+            self.open_gates(core, &gates[..]);
         }
+    }
+
+    #[inline(never)]
+    fn open_gates(&self, core: &mut Core, gates: &[ControlVariable]) {
+        let open = Condition::ALL
+            .iter()
+            .filter(|&&condition| self.satisfies(condition));
+        open.for_each(|&condition| core.signal(gates[condition as usize]));
     }
 
     pub fn awaited(&self) -> Vec<ControlVariable> {

@@ -112,17 +112,14 @@ pub fn step(world: &mut World, _: &mut Core, index: i32, x: f64) -> f64 {
 #[inline]
 pub fn list(world: &mut World, _: &mut Core, index: i32, x: f64) -> Outcome<f64> {
     let definition = &world.model.definitions[index as usize];
-    match definition.points.get((x as usize).wrapping_sub(1)) {
+    match definition.points.get((x as i32 as usize).wrapping_sub(1)) {
         Some(point) => Ok(point.1),
-        None => {
+        None => fail_with(455, || {
             let (name, count) = (
                 world.model.describe(Class::Function, definition.number),
                 definition.points.len(),
             );
-            fail(
-                455,
-                format!("{name} lists the values 1 to {count}, and has none for {x}"),
-            )
-        }
+            format!("{name} lists the values 1 to {count}, and has none for {x}")
+        }),
     }
 }

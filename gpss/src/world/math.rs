@@ -11,6 +11,17 @@ native_enum! {
     Change { Replace, Add, Subtract }
 }
 
+impl Change {
+    #[inline(always)]
+    pub(super) fn of_integers(self, old: i32, value: i32) -> i32 {
+        match self {
+            Change::Replace => value,
+            Change::Add => old.wrapping_add(value),
+            Change::Subtract => old.wrapping_sub(value),
+        }
+    }
+}
+
 impl World {
     /// What a place of that width holds afterwards. An integer place truncates the operand
     /// before it adds, and wraps round (`overflow-wraps`).
@@ -31,11 +42,7 @@ impl World {
             });
         }
         let value = truncate(self, core, value)?;
-        let new = match change {
-            Change::Replace => value,
-            Change::Add => (old as i32).wrapping_add(value),
-            Change::Subtract => (old as i32).wrapping_sub(value),
-        };
+        let new = change.of_integers(old as i32, value);
         let (kept, warning, name) = match width {
             Width::Half => (i32::from(new as i16), 446, "halfword"),
             Width::Byte => (i32::from(new as i8), 447, "byte"),
@@ -55,13 +62,19 @@ impl World {
 #[inline]
 pub fn truncate(world: &mut World, core: &mut Core, value: f64) -> Outcome<i32> {
     if !(value > -2_147_483_649.0 && value < 2_147_483_648.0) {
-        world.warn(
-            core,
-            521,
-            &format!("{value} is too large for an integer; the nearest is used"),
-        )?;
+        warn_of_size(world, core, value)?;
     }
     Ok(value as i32)
+}
+
+#[cold]
+#[inline(never)]
+fn warn_of_size(world: &mut World, core: &Core, value: f64) -> Outcome {
+    world.warn(
+        core,
+        521,
+        &format!("{value} is too large for an integer; the nearest is used"),
+    )
 }
 
 const BY_ZERO: &str = "division by zero; the quotient is taken as 0";

@@ -49,12 +49,24 @@ pub fn define(
     Ok(())
 }
 
-#[inline]
+#[inline(always)]
 fn offset(world: &mut World, width: Width, number: i32, row: i32, column: i32) -> Outcome<usize> {
     let &mut Matrix { rows, columns, .. } = world.matrices[width as usize].get(number)?;
     if (1..=rows).contains(&row) && (1..=columns).contains(&column) {
         return Ok((row - 1) as usize * columns as usize + (column - 1) as usize);
     }
+    outside(world, width, number, [row, column], [rows, columns])
+}
+
+#[cold]
+#[inline(never)]
+fn outside(
+    world: &World,
+    width: Width,
+    number: i32,
+    [row, column]: [i32; 2],
+    [rows, columns]: [i32; 2],
+) -> Outcome<usize> {
     let name = world.model.describe(width.matrix(), number);
     match rows {
         0 => fail(
@@ -71,7 +83,7 @@ fn offset(world: &mut World, width: Width, number: i32, row: i32, column: i32) -
     }
 }
 
-#[inline]
+#[inline(always)]
 pub fn real(
     world: &mut World,
     core: &mut Core,

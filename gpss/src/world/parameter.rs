@@ -7,18 +7,45 @@ use super::math::Change;
 use super::{World, fail, fail_with};
 use crate::Width;
 
+/// Room for the usual twelve halfwords.
+const INLINE: usize = 24;
 const BYTES: [usize; 4] = [4, 2, 1, 8];
 
 /// A shape is how many parameters there are of each width, one byte each, in an integer.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Parameters {
     counts: [u8; 4],
-    bytes: SmallVec<[u8; 32]>,
+    bytes: SmallVec<[u8; INLINE]>,
 }
 
 /// A parameter that is known to exist.
 #[derive(Clone, Copy)]
 pub(crate) struct Slot(pub Width, usize);
+
+enum Leading<'a> {
+    Full(&'a mut [u8; 4]),
+    Half(&'a mut [u8; 2]),
+}
+
+impl Leading<'_> {
+    #[inline(always)]
+    fn get(&self) -> i32 {
+        match self {
+            Leading::Full(bytes) => i32::from_le_bytes(**bytes),
+            Leading::Half(bytes) => i16::from_le_bytes(**bytes).into(),
+        }
+    }
+
+    /// `None` if it does not fit.
+    #[inline(always)]
+    fn set(self, value: i32) -> Option<()> {
+        match self {
+            Leading::Full(bytes) => *bytes = value.to_le_bytes(),
+            Leading::Half(bytes) => *bytes = i16::try_from(value).ok()?.to_le_bytes(),
+        }
+        Some(())
+    }
+}
 
 impl Parameters {
     /// Twelve halfwords.
@@ -32,16 +59,19 @@ impl Parameters {
 
     #[inline]
     pub fn reset(&mut self, shape: i32) {
-        if shape == self.shape() && !self.bytes.spilled() {
-            self.bytes = SmallVec::from_buf_and_len([0; 32], self.bytes.len());
-            return;
+        if shape != self.shape() {
+            self.reshape(shape);
+        } else if self.bytes.spilled() {
+            self.bytes.fill(0);
+        } else {
+            self.bytes = SmallVec::from_buf_and_len([0; INLINE], self.bytes.len());
         }
+    }
+
+    #[inline(never)]
+    fn reshape(&mut self, shape: i32) {
         self.counts = shape.to_le_bytes();
-        let length = self.start(4);
-        self.bytes = match length <= self.bytes.inline_size() {
-            true => SmallVec::from_buf_and_len([0; 32], length),
-            false => SmallVec::from_elem(0, length),
-        };
+        self.bytes = SmallVec::from_elem(0, self.start(4));
     }
 
     /// How many ordinary transactions' worth of memory these take besides their own.
@@ -98,7 +128,7 @@ impl Parameters {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn find(&self, width: Width, number: i32) -> Outcome<Slot> {
         let width = self.resolve(width)?;
         let (index, count) = (
@@ -106,12 +136,7 @@ impl Parameters {
             self.counts[width as usize],
         );
         if index >= count as usize {
-            let (facts, code) = (width.parameter().facts(), width.parameter_code());
-            let message = format!(
-                "there is no {} {number}: the transaction has {count}{code}, as its GENERATE or SPLIT says",
-                facts.noun
-            );
-            return fail(facts.range_error, message);
+            return missing(width, number, count);
         }
         Ok(Slot(
             width,
@@ -119,7 +144,7 @@ impl Parameters {
         ))
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn get(&self, Slot(width, offset): Slot) -> f64 {
         fn chunk<const N: usize>(bytes: &[u8]) -> [u8; N] {
             *bytes.first_chunk().expect("the slot exists")
@@ -130,6 +155,30 @@ impl Parameters {
             Width::Half => i16::from_le_bytes(chunk(bytes)).into(),
             Width::Byte => i8::from_le_bytes(chunk(bytes)).into(),
             _ => f64::from_le_bytes(chunk(bytes)),
+        }
+    }
+
+    /// Most parameters are whole, and of the widest kind that their transaction has. Those are the
+    /// first bytes. `None` says only that the long way must be taken.
+    #[inline(always)]
+    fn leading(&mut self, width: Width, number: i32) -> Option<Leading<'_>> {
+        let (index, shape) = ((number as u32).wrapping_sub(1) as usize, self.shape());
+        let (fulls, halves) = (usize::from(self.counts[0]), usize::from(self.counts[1]));
+        let is = |own: Width, others: i32| {
+            width == own || width == Width::Untyped && shape & others == 0
+        };
+        if index < fulls && is(Width::Full, !0xff) {
+            self.bytes
+                .get_mut(4 * index..)?
+                .first_chunk_mut()
+                .map(Leading::Full)
+        } else if index < halves && fulls == 0 && is(Width::Half, !0xff00) {
+            self.bytes
+                .get_mut(2 * index..)?
+                .first_chunk_mut()
+                .map(Leading::Half)
+        } else {
+            None
         }
     }
 
@@ -146,6 +195,17 @@ impl Parameters {
     }
 }
 
+#[cold]
+#[inline(never)]
+fn missing(width: Width, number: i32, count: u8) -> Outcome<Slot> {
+    let (facts, code) = (width.parameter().facts(), width.parameter_code());
+    let message = format!(
+        "there is no {} {number}: the transaction has {count}{code}, as its GENERATE or SPLIT says",
+        facts.noun
+    );
+    fail(facts.range_error, message)
+}
+
 impl World {
     #[inline]
     pub(super) fn parameter(&self, puck: PuckId, width: Width, number: i32) -> Outcome<f64> {
@@ -153,7 +213,7 @@ impl World {
         Ok(parameters.get(parameters.find(width, number)?))
     }
 
-    #[inline]
+    #[inline(never)]
     pub(super) fn change_parameter(
         &mut self,
         core: &mut Core,
@@ -183,6 +243,15 @@ pub fn real(world: &mut World, core: &mut Core, width: Width, number: i32) -> Ou
 
 #[inline]
 pub fn integer(world: &mut World, core: &mut Core, width: Width, number: i32) -> Outcome<i32> {
+    let parameters = &mut world.transaction(world.subject(core)).parameters;
+    match parameters.leading(width, number) {
+        Some(parameter) if !core.is_testing() => Ok(parameter.get()),
+        _ => any_integer(world, core, width, number),
+    }
+}
+
+#[inline(never)]
+fn any_integer(world: &mut World, core: &mut Core, width: Width, number: i32) -> Outcome<i32> {
     Ok(real(world, core, width, number)? as i32)
 }
 
@@ -197,6 +266,14 @@ pub fn assign(
     change: Change,
 ) -> Outcome {
     let subject = world.subject(core);
+    if world.search.candidate.is_none()
+        && value.abs() <= f64::from(i32::MAX)
+        && let Some(parameter) = world.mover(core).parameters.leading(width, number)
+        && let new = change.of_integers(parameter.get(), value as i32)
+        && parameter.set(new).is_some()
+    {
+        return Ok(());
+    }
     world
         .change_parameter(core, subject, (width, number), change, value)
         .map(|_| ())
@@ -205,6 +282,12 @@ pub fn assign(
 /// LOOP: counts down, and tells whether there is more to do.
 #[inline]
 pub fn count_down(world: &mut World, core: &mut Core, width: Width, number: i32) -> Outcome<bool> {
+    if let Some(parameter) = world.mover(core).parameters.leading(width, number)
+        && let count @ 1.. = parameter.get()
+        && parameter.set(count - 1).is_some()
+    {
+        return Ok(count > 1);
+    }
     let left =
         world.change_parameter(core, core.active(), (width, number), Change::Subtract, 1.0)?;
     if left < 0.0 {

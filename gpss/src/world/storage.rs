@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use puck_kernel::{Core, Outcome, PuckId};
 
-use super::{World, fail, not_negative};
+use super::{World, fail, fail_with, not_negative};
 use crate::Class;
 pub(crate) use crate::equipment::storage::{Condition, Storage};
 
@@ -86,11 +86,10 @@ pub fn leave(world: &mut World, core: &mut Core, number: i32, units: i32) -> Out
         // The original's last report shows the units gone from both (`error-leave-too-many`).
         storage.usage.level.remove(core.now().0, units);
         storage.capacity -= units;
-        let name = world.model.describe(Class::Storage, number);
-        return fail(
-            416,
-            format!("LEAVE gives back {units}, but {name} holds only {contents}"),
-        );
+        return fail_with(416, move || {
+            let name = world.model.describe(Class::Storage, number);
+            format!("LEAVE gives back {units}, but {name} holds only {contents}")
+        });
     }
     storage.leave(core, units);
     if let Some(holdings) = &mut world.holdings {

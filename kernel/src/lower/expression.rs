@@ -236,6 +236,7 @@ impl<'a> Lowering<'a> {
         let used = used.map_err(|cause| LinkError::In(native.name(), Box::new(cause)))?;
         let mut registers = [0; MOST_ARGUMENTS];
         registers[..used.len()].copy_from_slice(&used);
+        self.code.natives.push((self.here(), *native));
         Ok(Call {
             entry: native.entry,
             result,

@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use ahash::AHashMap;
 
-use crate::code::{Code, Image, Instruction, Register};
+use crate::code::{Code, Image, Instruction, Register, Routine};
 use crate::heap::Layout;
 use crate::{
     Address, Declaration, Expr, Label, LinkError, ProcedureId, Program, Steppable, Stmt, Type,
@@ -83,6 +83,12 @@ pub(crate) fn lower(
     for (index, procedure) in program.procedures.iter().enumerate() {
         let start = (lowering.here(), (program.classes.len() + index) as u32);
         frames.push(layout(&procedure.locals, Some(start)));
+        lowering.code.routines.push(Routine {
+            start: start.0,
+            parameters: procedure.parameters.min(procedure.locals.len()),
+            locals: procedure.locals.iter().map(|local| local.kind).collect(),
+            result: procedure.result,
+        });
         lowering.procedure = index;
         lowering.statements(&procedure.body)?;
         lowering.statement(&Stmt::Return(None))?;
@@ -242,6 +248,7 @@ impl Lowering<'_> {
             .for_each(|target| *target = resolve(target.0));
         for &(register, label) in &self.label_values {
             self.registers[register as usize] = resolve(label.0).into_word();
+            self.code.labels.push(resolve(label.0));
         }
         Ok(Image {
             code: self.code,

@@ -44,10 +44,16 @@ impl Core {
     /// The answer depends on this variable.
     #[inline]
     pub fn read(&mut self, variable: &mut ControlVariable) {
-        match self.test.waking {
-            None => {}
-            Some(Waking::Reads) => self.watch(variable),
-            Some(Waking::Watches) => self.test.is_unique = true,
+        if self.is_testing() {
+            self.read_in_test(variable);
+        }
+    }
+
+    #[inline(never)]
+    fn read_in_test(&mut self, variable: &mut ControlVariable) {
+        match self.is_tracking_reads() {
+            true => self.watch(variable),
+            false => self.test.is_unique = true,
         }
     }
 

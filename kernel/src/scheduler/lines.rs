@@ -16,7 +16,9 @@ pub(super) const NO_LINE: u32 = u32::MAX;
 /// The site of a line that holds one puck, and that no other can join.
 const ALONE: u32 = u32::MAX;
 
-type Key = SmallVec<[Word; 2]>;
+const WAYS: usize = 8;
+
+type Key = SmallVec<[Word; 3]>;
 
 #[derive(Clone, Debug, Default)]
 struct Line {
@@ -30,6 +32,7 @@ struct Line {
     is_awake: bool,
     is_listed: bool,
     is_passed: bool,
+    is_recent: bool,
     /// The instant in which the line was last put to sleep without a try of every member.
     lulled_in: u64,
 }
@@ -39,8 +42,9 @@ pub(super) struct Lines {
     lines: Vec<Line>,
     free: Vec<u32>,
     by_key: AHashMap<(u32, Key), u32>,
-    /// The line last used at each site. It is kept even when empty, to spare the hashing.
-    recent: Vec<u32>,
+    /// The lines last used at each site, by a few bits of their keys. They are kept even when
+    /// empty, to spare the hashing.
+    recent: Vec<[u32; WAYS]>,
     /// For each control variable the sleeping lines, with their epochs.
     watchers: Vec<Vec<(u32, u32)>>,
     /// Woken lines that have yet to offer a member.
@@ -58,7 +62,7 @@ impl Lines {
             lines: Vec::new(),
             free: Vec::new(),
             by_key: AHashMap::default(),
-            recent: vec![NO_LINE; sites],
+            recent: vec![[NO_LINE; WAYS]; sites],
             watchers: vec![Vec::new(); ANY_TURN.0 as usize + 1],
             stirred: Vec::new(),
             passed: Vec::new(),
@@ -97,7 +101,8 @@ impl Lines {
     }
 
     pub fn add_sites(&mut self, sites: usize) {
-        self.recent.resize(sites.max(self.recent.len()), NO_LINE);
+        self.recent
+            .resize(sites.max(self.recent.len()), [NO_LINE; WAYS]);
     }
 
     /// A new sweep reaches the members that the last one had passed.
@@ -154,7 +159,7 @@ impl Lines {
     #[inline]
     fn close_if_unused(&mut self, index: u32) {
         let line = &mut self.lines[index as usize];
-        if line.members.is_empty() && self.recent.get(line.site as usize) != Some(&index) {
+        if line.members.is_empty() && !line.is_recent {
             line.epoch = line.epoch.wrapping_add(1);
             if line.site != ALONE {
                 self.by_key
@@ -166,23 +171,29 @@ impl Lines {
 
     #[inline]
     fn find(&mut self, site: u32, key: &[Word], tracks_reads: bool) -> u32 {
-        let recent = self.recent[site as usize];
+        let way = key
+            .iter()
+            .fold(0, |sum: u64, word| sum.wrapping_add(word.0)) as usize
+            % WAYS;
+        let recent = self.recent[site as usize][way];
         match self.lines.get(recent as usize) {
             Some(line) if line.key.iter().eq(key) => recent,
-            _ => self.look_up(site, key.into(), tracks_reads),
+            _ => self.look_up(site, way, key, tracks_reads),
         }
     }
 
     #[inline(never)]
-    fn look_up(&mut self, site: u32, key: Key, tracks_reads: bool) -> u32 {
-        let entry = (site, key);
+    fn look_up(&mut self, site: u32, way: usize, key: &[Word], tracks_reads: bool) -> u32 {
+        let entry = (site, Key::from_slice(key));
         let index = self.by_key.get(&entry).copied().unwrap_or_else(|| {
             let index = self.open(site, entry.1.clone(), tracks_reads);
             self.by_key.insert(entry, index);
             index
         });
-        let former = std::mem::replace(&mut self.recent[site as usize], index);
+        let former = std::mem::replace(&mut self.recent[site as usize][way], index);
+        self.lines[index as usize].is_recent = true;
         if former != NO_LINE {
+            self.lines[former as usize].is_recent = false;
             self.close_if_unused(former);
         }
         index

@@ -8,6 +8,7 @@ mod condition;
 mod lines;
 mod pucks;
 
+use std::mem::offset_of;
 use std::sync::Arc;
 
 pub use condition::ControlVariable;
@@ -20,7 +21,7 @@ use crate::calendar::{Calendar, Event};
 use crate::heap::{Heap, NONE};
 use crate::lineup::{Lineup, Rank};
 use crate::texts::Texts;
-use crate::{Address, PuckId, Text, Time, Value, Variable, Word};
+use crate::{Address, Fault, PuckId, Text, Time, Value, Variable, Word};
 
 /// When the sweep starts again from the top.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -68,9 +69,19 @@ pub struct Core {
     global_controls: Vec<ControlVariable>,
     pub(crate) heap: Heap,
     texts: Texts,
+    /// A fault on its way through machine code.
+    pub(crate) raised: Option<Box<Fault>>,
 }
 
 impl Core {
+    /// For machine code: where the pucks, the mover's slot, the clock and the test's waking are.
+    pub(crate) const OFFSETS: [usize; 4] = [
+        offset_of!(Core, pucks),
+        offset_of!(Core, active.slot),
+        offset_of!(Core, now),
+        offset_of!(Core, test.waking),
+    ];
+
     pub(crate) fn new(
         registers: Vec<Word>,
         globals: usize,
@@ -101,6 +112,7 @@ impl Core {
             global_controls: vec![ControlVariable::default(); globals],
             heap,
             texts,
+            raised: None,
         }
     }
 

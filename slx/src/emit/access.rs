@@ -327,7 +327,7 @@ impl Emitter<'_> {
         let (mut bindings, mut offset) = (Bindings::default(), Expr::Integer(0));
         let array = self.bind(&mut bindings, value);
         for (dimension, (subscript, enumeration)) in
-            (0..).zip(subscripts.into_iter().zip(dimensions.iter()))
+            (0i32..).zip(subscripts.into_iter().zip(dimensions.iter()))
         {
             let index = match (
                 self.hinted(subscript, &enumeration.map_or(Ty::Void, Ty::Enumeration))?,
@@ -352,9 +352,10 @@ impl Emitter<'_> {
             } else {
                 offset
             };
-            offset = call(
-                arrays::subscript,
-                [array.clone(), dimension.into(), index, before],
+            let subscript = arrays::subscript_of(dimension as u32, dimensions.len() as u32);
+            offset = Expr::Native(
+                subscript,
+                vec![array.clone(), dimension.into(), index, before],
             );
         }
         let offset = if reuses {

@@ -1,7 +1,7 @@
 //! Arrays. The first cell counts the dimensions; then come the lower bound and the length of
 //! each; then the elements, row by row.
 
-use puck_kernel::{ClassId, Core, Object, Outcome, Value};
+use puck_kernel::{ClassId, Core, Native, Object, Outcome, Value};
 
 use super::{Runtime, fail};
 
@@ -66,6 +66,16 @@ pub fn subscript(
     Ok(before
         .wrapping_mul(length)
         .wrapping_add(offset as i32 + header))
+}
+
+/// The same function, with what machine code needs to do without it.
+pub(crate) fn subscript_of(dimension: u32, dimensions: u32) -> Native {
+    let first = if dimension + 1 == dimensions {
+        1 + 2 * dimensions
+    } else {
+        0
+    };
+    Native::of(subscript).as_subscript(1 + 2 * dimension, first)
 }
 
 #[cold]

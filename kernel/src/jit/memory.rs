@@ -1,0 +1,604 @@
+//! Translates the reading and writing of registers, locals, fields and cells, and native calls.
+//!
+//! Temporaries live in the processor's registers, and are put back only for a function that wants
+//! them. Locals are kept there too; with a frame, each is also written through to it.
+
+use std::mem::offset_of;
+
+use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::types::{F64, I8, I32, I64};
+use cranelift_codegen::ir::{self, Block, InstBuilder, MemFlagsData, Value};
+use cranelift_frontend::{FunctionBuilder, Variable};
+
+use super::layout::{
+    DEPTH, GENERATION, HAS_CONTROL, LAYOUT, PUCK_FRAME, PUCK_OBJECT, PUCK_SIZE, RECORD_SIZE,
+};
+use super::plan::{ARRAYS, LOCALS, Operand, Plan, Program, Source, kept_local, writes_pointer};
+use super::runtime::{self, Run};
+use super::translate::Translator;
+use crate::Type;
+use crate::code::{Cell, Field, Instruction as I, Register, Routine};
+use crate::native::{Call, Subscript};
+
+/// A temporary holds values of any type, so it has a variable for each. Those not read cost nothing.
+const VIEWS: [ir::Type; 3] = [I64, I32, F64];
+/// The header of an array that is not there. No subscript fits it.
+static NO_CELLS: [u64; 256] = [0; 256];
+
+pub(super) fn machine_type(kind: Type) -> ir::Type {
+    match kind {
+        Type::Integer => I32,
+        Type::Real => F64,
+        _ => I64,
+    }
+}
+
+pub(super) struct Kept {
+    temporaries: Vec<[Variable; 3]>,
+    locals: Vec<Variable>,
+    /// Where each array's cells are, and how many.
+    arrays: Vec<[Variable; 2]>,
+    /// Where the frame's locals are.
+    frame: Variable,
+}
+
+impl Kept {
+    pub fn declare(
+        builder: &mut FunctionBuilder,
+        program: &Program,
+        plan: &Plan,
+        routine: &Routine,
+    ) -> Kept {
+        Kept {
+            temporaries: (program.code.temporaries.iter())
+                .map(|_| VIEWS.map(|view| builder.declare_var(view)))
+                .collect(),
+            locals: routine
+                .locals
+                .iter()
+                .map(|&kind| builder.declare_var(machine_type(kind)))
+                .collect(),
+            arrays: plan
+                .arrays
+                .iter()
+                .map(|_| [I64; 2].map(|kind| builder.declare_var(kind)))
+                .collect(),
+            frame: builder.declare_var(I64),
+        }
+    }
+}
+
+impl Translator<'_> {
+    pub fn load(&mut self, kind: ir::Type, base: Value, offset: i32) -> Value {
+        self.builder
+            .ins()
+            .load(kind, MemFlagsData::trusted(), base, offset)
+    }
+
+    pub fn store(&mut self, value: Value, base: Value, offset: i32) {
+        self.builder
+            .ins()
+            .store(MemFlagsData::trusted(), value, base, offset);
+    }
+
+    /// One of the run's pointers, which do not change while a function runs.
+    fn pointer(&mut self, offset: usize) -> Value {
+        let flags = MemFlagsData::trusted().with_readonly().with_can_move();
+        self.builder.ins().load(I64, flags, self.run, offset as i32)
+    }
+
+    pub fn core(&mut self) -> Value {
+        self.pointer(offset_of!(Run, core))
+    }
+
+    fn in_core(&mut self, kind: ir::Type, offset: i32) -> Value {
+        let core = self.core();
+        self.load(kind, core, offset)
+    }
+
+    pub fn zero(&mut self, kind: Type) -> Value {
+        let zero = self.word(0);
+        self.view(zero, machine_type(kind))
+    }
+
+    /// The same word, as another type.
+    fn view(&mut self, value: Value, wanted: ir::Type) -> Value {
+        let word = match self.builder.func.dfg.value_type(value) {
+            own if own == wanted => return value,
+            I64 => value,
+            F64 => self.builder.ins().bitcast(I64, MemFlagsData::new(), value),
+            _ => self.builder.ins().uextend(I64, value),
+        };
+        match wanted {
+            I64 => word,
+            F64 => self.builder.ins().bitcast(F64, MemFlagsData::new(), word),
+            _ => self.builder.ins().ireduce(wanted, word),
+        }
+    }
+
+    fn read_register(&mut self, register: Register, kind: ir::Type) -> Value {
+        let registers = self.pointer(offset_of!(Run, registers));
+        let word = self.load(
+            if kind == F64 { F64 } else { I64 },
+            registers,
+            8 * register as i32,
+        );
+        self.view(word, kind)
+    }
+
+    fn write_word(&mut self, value: Value, base: Value, offset: i32) {
+        let is_real = self.builder.func.dfg.value_type(value) == F64;
+        let value = if is_real {
+            value
+        } else {
+            self.view(value, I64)
+        };
+        self.store(value, base, offset);
+    }
+
+    fn write_register(&mut self, register: Register, value: Value) {
+        let registers = self.pointer(offset_of!(Run, registers));
+        self.write_word(value, registers, 8 * register as i32);
+    }
+
+    pub fn get(&mut self, register: Register, kind: ir::Type) -> Value {
+        match self.task.program.operand(register) {
+            Operand::Global => self.read_register(register, kind),
+            Operand::Temporary(index) => {
+                let view = VIEWS.iter().position(|&view| view == kind).unwrap_or(0);
+                self.builder.use_var(self.kept.temporaries[index][view])
+            }
+            Operand::Constant(word) => match kind {
+                F64 => self.builder.ins().f64const(f64::from_bits(word.0)),
+                I32 => self.number(word.0 as usize),
+                _ => self.word(word.0 as usize),
+            },
+        }
+    }
+
+    pub fn set(&mut self, register: Register, value: Value) {
+        let Operand::Temporary(index) = self.task.program.operand(register) else {
+            return self.write_register(register, value);
+        };
+        for (view, variable) in VIEWS.into_iter().zip(self.kept.temporaries[index]) {
+            let value = self.view(value, view);
+            self.builder.def_var(variable, value);
+        }
+    }
+
+    pub fn copy(&mut self, to: Register, from: Register) {
+        let program = self.task.program;
+        if let (Operand::Temporary(index), Operand::Temporary(_) | Operand::Constant(_)) =
+            (program.operand(to), program.operand(from))
+        {
+            for (view, variable) in VIEWS.into_iter().zip(self.kept.temporaries[index]) {
+                let value = self.get(from, view);
+                self.builder.def_var(variable, value);
+            }
+        } else {
+            let value = self.get(from, I64);
+            self.set(to, value);
+        }
+    }
+
+    /// Writes temporaries into the machine's registers.
+    pub fn put_back(&mut self, temporaries: impl Iterator<Item = usize>) {
+        for index in temporaries {
+            let register = self.task.program.code.temporaries[index];
+            let value = self.get(register, I64);
+            self.write_register(register, value);
+        }
+    }
+
+    pub fn put_back_operands(&mut self) {
+        let program = self.task.program;
+        self.put_back(
+            program
+                .effects(self.at)
+                .0
+                .into_iter()
+                .filter_map(|register| match program.operand(register) {
+                    Operand::Temporary(index) => Some(index),
+                    _ => None,
+                }),
+        );
+    }
+
+    /// A stackless call's locals and temporaries. Its pointers are needed for their counts.
+    pub fn write_out(&mut self, at: usize, words: Value) {
+        let (live, locals) = (self.plan.live(at), self.routine.locals.len());
+        for (index, &kind) in self.routine.locals.iter().enumerate() {
+            let value = match live.has(LOCALS + index) || kind == Type::Object {
+                true => self.builder.use_var(self.kept.locals[index]),
+                false => self.word(0),
+            };
+            self.write_word(value, words, 8 * index as i32);
+        }
+        for (index, &register) in self.task.program.code.temporaries.iter().enumerate() {
+            let value = if live.has(index) {
+                self.get(register, I64)
+            } else {
+                self.word(0)
+            };
+            self.store(value, words, 8 * (locals + index) as i32);
+        }
+    }
+
+    pub fn take_arguments(&mut self, arguments: &[Value]) {
+        for (index, &kind) in self.routine.locals.iter().enumerate() {
+            let value = arguments
+                .get(index)
+                .copied()
+                .unwrap_or_else(|| self.zero(kind));
+            self.builder.def_var(self.kept.locals[index], value);
+        }
+    }
+
+    fn element(&mut self, items: i32, index: Value, size: i64) -> Value {
+        let (items, index, size) = (
+            self.in_core(I64, items),
+            self.view(index, I64),
+            self.word(size as usize),
+        );
+        let offset = self.builder.ins().imul(index, size);
+        self.builder.ins().iadd(items, offset)
+    }
+
+    fn record(&mut self, slot: Value) -> Value {
+        self.element(self.task.program.offsets.records.items, slot, RECORD_SIZE)
+    }
+
+    /// The slot of the moving puck's frame or object.
+    fn of_mover(&mut self, offset: i32) -> Value {
+        let offsets = &self.task.program.offsets;
+        let slot = self.in_core(I32, offsets.active_slot);
+        let puck = self.element(offsets.pucks.items, slot, PUCK_SIZE);
+        self.load(I32, puck, offset)
+    }
+
+    fn in_frame(&mut self, kind: ir::Type, offset: i32) -> Value {
+        let slot = self.of_mover(PUCK_FRAME);
+        let frame = self.record(slot);
+        self.load(kind, frame, offset)
+    }
+
+    pub fn depth(&mut self) -> Value {
+        self.in_frame(I32, DEPTH)
+    }
+
+    pub fn open_frame(&mut self) {
+        if !self.routine.locals.is_empty() {
+            let locals = self.in_frame(I64, self.task.program.offsets.fields.items);
+            self.builder.def_var(self.kept.frame, locals);
+        }
+    }
+
+    /// How many objects may have lost their last use.
+    pub fn litter(&mut self) -> Value {
+        self.in_core(I64, self.task.program.offsets.unused.length)
+    }
+
+    fn read_frame(&mut self, index: usize) -> Value {
+        let frame = self.builder.use_var(self.kept.frame);
+        self.load(
+            machine_type(self.routine.locals[index]),
+            frame,
+            8 * index as i32,
+        )
+    }
+
+    fn fetch_locals(&mut self, at: usize) {
+        for index in self.plan.live(at).within(LOCALS..ARRAYS) {
+            let value = self.read_frame(index);
+            self.builder.def_var(self.kept.locals[index], value);
+        }
+    }
+
+    /// Someone with a pointer into the frame may have changed a local.
+    pub fn refetch_lent_locals(&mut self) {
+        if self.plan.lends_frame {
+            self.fetch_locals(self.at + 1);
+        }
+    }
+
+    pub fn fetch_live(&mut self, at: usize) {
+        for index in self.plan.live(at).within(0..LOCALS) {
+            let register = self.task.program.code.temporaries[index];
+            let value = self.read_register(register, I64);
+            self.set(register, value);
+        }
+        self.fetch_locals(at);
+        self.fetch_arrays(at);
+    }
+
+    pub fn fetch_arrays(&mut self, at: usize) {
+        for index in self
+            .plan
+            .live(at)
+            .within(ARRAYS..ARRAYS + self.plan.arrays.len())
+        {
+            let (source, least) = self.plan.arrays[index];
+            let pointer = match source {
+                Source::Global(register) => self.get(register, I64),
+                Source::Local(local) if self.task.is_stackless => {
+                    self.builder.use_var(self.kept.locals[local as usize])
+                }
+                Source::Local(local) => self.read_frame(local as usize),
+            };
+            for (variable, value) in self.kept.arrays[index]
+                .into_iter()
+                .zip(self.describe(pointer, least))
+            {
+                self.builder.def_var(variable, value);
+            }
+        }
+    }
+
+    fn require(&mut self, relation: IntCC, left: Value, right: Value, otherwise: Block) {
+        let (holds, onward) = (
+            self.builder.ins().icmp(relation, left, right),
+            self.builder.create_block(),
+        );
+        self.builder.ins().brif(holds, onward, &[], otherwise, &[]);
+        self.builder.switch_to_block(onward);
+    }
+
+    /// The record that a pointer names, if it lives. Null gives the record of nothing, which has no fields.
+    fn resolve(&mut self, pointer: Value, otherwise: Block) -> Value {
+        let (slot, count) = (
+            self.view(pointer, I32),
+            self.in_core(I64, self.task.program.offsets.records.length),
+        );
+        let (index, half) = (self.view(slot, I64), self.word(32));
+        self.require(IntCC::UnsignedLessThan, index, count, otherwise);
+        let (record, generation) = (self.record(slot), self.builder.ins().ushr(pointer, half));
+        let (own, generation) = (
+            self.load(I32, record, GENERATION),
+            self.view(generation, I32),
+        );
+        self.require(IntCC::Equal, own, generation, otherwise);
+        record
+    }
+
+    /// Where an object's cells are and how many, if it has at least that many, and no control cells.
+    /// Otherwise none.
+    fn describe(&mut self, pointer: Value, least: u32) -> [Value; 2] {
+        let ([none, done], fields) = (
+            [(); 2].map(|()| self.builder.create_block()),
+            self.task.program.offsets.fields,
+        );
+        let record = self.resolve(pointer, none);
+        let (has_control, no) = (
+            self.load(I8, record, HAS_CONTROL),
+            self.builder.ins().iconst(I8, 0),
+        );
+        self.require(IntCC::Equal, has_control, no, none);
+        let (count, least) = (
+            self.load(I64, record, fields.length),
+            self.word(least as usize),
+        );
+        self.require(IntCC::UnsignedGreaterThanOrEqual, count, least, none);
+        let cells = self.load(I64, record, fields.items);
+        self.builder.ins().jump(done, &[cells.into(), count.into()]);
+        self.builder.set_cold_block(none);
+        self.builder.switch_to_block(none);
+        let nothing = [self.word(NO_CELLS.as_ptr().addr()), self.word(0)];
+        self.builder.ins().jump(done, &nothing.map(Into::into));
+        self.builder.switch_to_block(done);
+        [(); 2].map(|()| self.builder.append_block_param(done, I64))
+    }
+
+    fn cells(&mut self, pointer: Register, least: u32) -> [Value; 2] {
+        match self.plan.array_uses.get(&self.at) {
+            Some(&index) => self.kept.arrays[index].map(|variable| self.builder.use_var(variable)),
+            None => {
+                let pointer = self.get(pointer, I64);
+                self.describe(pointer, least)
+            }
+        }
+    }
+
+    /// Tries a short way, which leaves for the block that it is given if it does not apply.
+    fn either(&mut self, short: impl FnOnce(&mut Self, Block), long: impl FnOnce(&mut Self)) {
+        let [slow, done] = [(); 2].map(|()| self.builder.create_block());
+        short(self, slow);
+        self.builder.ins().jump(done, &[]);
+        self.builder.set_cold_block(slow);
+        self.builder.switch_to_block(slow);
+        long(self);
+        self.meet(done);
+    }
+
+    /// The short way is for when no condition is being tested.
+    fn unless_testing(&mut self, short: impl FnOnce(&mut Self, Block)) {
+        let outside_a_test = |this: &mut Self, slow| {
+            if this.plan.may_be_testing(this.at) {
+                let (offset, none) = this.task.program.offsets.waking;
+                let (waking, none) = (
+                    this.in_core(I8, offset),
+                    this.builder.ins().iconst(I8, i64::from(none)),
+                );
+                this.require(IntCC::Equal, waking, none, slow);
+            }
+            short(this, slow);
+        };
+        self.either(outside_a_test, Self::obey);
+    }
+
+    /// Has the instruction done as the interpreter does it.
+    fn obey(&mut self) {
+        let program = self.task.program;
+        self.put_back_operands();
+        let arguments = [
+            self.run,
+            self.word((&raw const program.code.instructions[self.at]).addr()),
+        ];
+        self.call(runtime::obey as _, &arguments, None);
+        self.check();
+        if let Some(register) = program
+            .effects(self.at)
+            .1
+            .filter(|&written| matches!(program.operand(written), Operand::Temporary(_)))
+        {
+            let value = self.read_register(register, I64);
+            self.set(register, value);
+        }
+    }
+
+    /// Where the fields of an object of just that class are.
+    fn fields(&mut self, (pointer, layout): (Register, u32), otherwise: Block) -> Value {
+        let (pointer, null) = (self.get(pointer, I64), self.word(0));
+        self.require(IntCC::NotEqual, pointer, null, otherwise);
+        let record = self.resolve(pointer, otherwise);
+        let (own, layout) = (self.load(I32, record, LAYOUT), self.number(layout as usize));
+        self.require(IntCC::Equal, own, layout, otherwise);
+        self.load(I64, record, self.task.program.offsets.fields.items)
+    }
+
+    fn cell(&mut self, cell: Cell, otherwise: Block) -> Value {
+        let ([cells, count], index, three) = (
+            self.cells(cell.object, 0),
+            self.get(cell.index, I32),
+            self.word(3),
+        );
+        // A negative index, which stands for a global, is beyond any count.
+        let index = self.view(index, I64);
+        self.require(IntCC::UnsignedLessThan, index, count, otherwise);
+        let offset = self.builder.ins().ishl(index, three);
+        self.builder.ins().iadd(cells, offset)
+    }
+
+    fn load_local(&mut self, result: Register, field: Field) {
+        if self.plan.may_be_testing(self.at) && !self.task.is_stackless {
+            self.unless_testing(|_, _| {});
+        }
+        let value = match kept_local(field) {
+            Some(_) => self.builder.use_var(self.kept.locals[field.index as usize]),
+            None => self.read_frame(field.index as usize),
+        };
+        self.set(result, value);
+    }
+
+    fn store_local(&mut self, field: Field, value: Register) {
+        let value = self.get(
+            value,
+            machine_type(self.routine.locals[field.index as usize]),
+        );
+        self.builder
+            .def_var(self.kept.locals[field.index as usize], value);
+        if field.pointer || field.control {
+            self.obey();
+        } else if !self.task.is_stackless {
+            let frame = self.builder.use_var(self.kept.frame);
+            self.write_word(value, frame, 8 * field.index as i32);
+        }
+    }
+
+    pub fn access(&mut self, instruction: I) {
+        match instruction {
+            I::Read(_) => self.unless_testing(|_, _| {}),
+            I::Clock(result) => self.unless_testing(|this, _| {
+                let now = this.in_core(F64, this.task.program.offsets.now);
+                this.set(result, now);
+            }),
+            I::Me(result) => self.unless_testing(|this, _| {
+                let slot = this.of_mover(PUCK_OBJECT);
+                let record = this.record(slot);
+                let (generation, half) = (this.load(I32, record, GENERATION), this.word(32));
+                let [generation, slot] = [generation, slot].map(|part| this.view(part, I64));
+                let upper = this.builder.ins().ishl(generation, half);
+                let pointer = this.builder.ins().bor(upper, slot);
+                this.set(result, pointer);
+            }),
+            I::Load(result, field) => match field.object {
+                None => self.load_local(result, field),
+                Some(object) => self.unless_testing(|this, slow| {
+                    let fields = this.fields(object, slow);
+                    let value = this.load(I64, fields, 8 * field.index as i32);
+                    this.set(result, value);
+                }),
+            },
+            I::Store(field @ Field { object: None, .. }, value) => self.store_local(field, value),
+            I::Store(
+                Field {
+                    object: Some(object),
+                    index,
+                    pointer: false,
+                    control: false,
+                },
+                value,
+            ) => {
+                let short = |this: &mut Self, slow| {
+                    let (fields, value) = (this.fields(object, slow), this.get(value, I64));
+                    this.store(value, fields, 8 * index as i32);
+                };
+                self.either(short, Self::obey);
+            }
+            I::LoadCell(result, cell) => self.unless_testing(|this, slow| {
+                let cell = this.cell(cell, slow);
+                let value = this.load(I64, cell, 0);
+                this.set(result, value);
+            }),
+            I::StoreCell(cell @ Cell { pointer: false, .. }, value) => {
+                let short = |this: &mut Self, slow| {
+                    let (cell, value) = (this.cell(cell, slow), this.get(value, I64));
+                    this.store(value, cell, 0);
+                };
+                self.either(short, Self::obey);
+            }
+            _ => self.obey(),
+        }
+        // No subscript leads into a frame.
+        if matches!(instruction, I::StoreCell(..)) && !self.plan.array_uses.contains_key(&self.at) {
+            self.refetch_lent_locals();
+        }
+        if writes_pointer(instruction) {
+            self.fetch_arrays(self.at + 1);
+        }
+    }
+
+    fn subscript(&mut self, call: Call, Subscript { bounds, first }: Subscript, slow: Block) {
+        let [cells, _] = self.cells(call.arguments[0], bounds + 2);
+        let [low, length] = [0, 1].map(|cell| self.load(I32, cells, 8 * (bounds + cell) as i32));
+        let [index, before] = [2, 3].map(|argument| self.get(call.arguments[argument], I32));
+        let (offset, first) = (
+            self.builder.ins().isub(index, low),
+            self.number(first as usize),
+        );
+        self.require(IntCC::UnsignedLessThan, offset, length, slow);
+        let rows = self.builder.ins().imul(before, length);
+        let offset = self.builder.ins().iadd(rows, offset);
+        let cell = self.builder.ins().iadd(offset, first);
+        self.set(call.result, cell);
+    }
+
+    pub fn native(&mut self, call: Call) {
+        let native = self.task.program.native(self.at);
+        let long = |this: &mut Self| {
+            let library = this
+                .pointer(offset_of!(Run, libraries) + size_of::<usize>() * call.library as usize);
+            let mut arguments = vec![library, this.core()];
+            arguments.extend(
+                call.arguments[..native.parameters.len()]
+                    .iter()
+                    .map(|&register| this.get(register, I64)),
+            );
+            let value = this
+                .call(native.direct as _, &arguments, Some(I64))
+                .expect("it has a result");
+            this.check();
+            if native.result != Type::Void {
+                this.set(call.result, value);
+            }
+        };
+        match native
+            .subscript
+            .filter(|subscript| subscript.bounds as usize + 2 <= NO_CELLS.len())
+        {
+            Some(subscript) => {
+                self.either(|this, slow| this.subscript(call, subscript, slow), long)
+            }
+            None => long(self),
+        }
+    }
+}

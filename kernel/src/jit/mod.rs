@@ -1,0 +1,252 @@
+//! The second back end: register code, compiled to machine code by Cranelift.
+//!
+//! Each procedure becomes a function that works on the same frames and registers as the
+//! interpreter, and can be entered wherever a puck can stand. So either can take over from the
+//! other, and whatever is rare or goes wrong is left to the interpreter.
+//!
+//! A procedure that only computes gets a second, *stackless* function: it has no frame, and keeps
+//! its locals in the processor's registers. If it must stop, it writes them out, and the frames are
+//! made then.
+
+mod layout;
+mod memory;
+mod plan;
+mod runtime;
+mod translate;
+
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{LazyLock, Mutex, OnceLock};
+
+use cranelift_codegen::settings::{self, Configurable};
+use cranelift_frontend::FunctionBuilderContext;
+use cranelift_jit::{JITBuilder, JITModule};
+use cranelift_module::{Module, default_libcall_names};
+pub(crate) use runtime::guarded;
+use runtime::{INTERPRET, NOBODY, Run, STOPPED};
+
+use crate::code::Code;
+use crate::{Address, Core, Machine, Outcome, PuckState, Stop};
+
+/// Compiling takes about as long as this many steps of the interpreter, and as many for each instruction.
+const FIXED_COST: u64 = 100_000;
+const COST_OF_AN_INSTRUCTION: u64 = 2_000;
+/// Cranelift's time grows faster than the size of a function.
+const LARGEST_PROCEDURE: usize = 40_000;
+
+/// Which back end runs a machine. Results are the same.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Engine {
+    /// The interpreter, until a run has been long enough to repay compiling.
+    #[default]
+    Automatic,
+    /// Machine code, where the processor and the program allow it.
+    Native,
+    Bytecode,
+}
+
+impl Engine {
+    /// What `PUCK_ENGINE` asks for. The error is its value, if that names no engine.
+    pub fn from_environment() -> Result<Engine, String> {
+        static CHOSEN: LazyLock<Result<Engine, String>> =
+            LazyLock::new(|| {
+                match &*std::env::var_os("PUCK_ENGINE")
+                    .unwrap_or_default()
+                    .to_string_lossy()
+                {
+                    "" | "automatic" => Ok(Engine::Automatic),
+                    "native" => Ok(Engine::Native),
+                    "bytecode" => Ok(Engine::Bytecode),
+                    other => Err(other.into()),
+                }
+            });
+        CHOSEN.clone()
+    }
+}
+
+/// It returns where to go on, and in the upper half whether the interpreter must do that.
+type Function = unsafe extern "C" fn(*mut Run, u32) -> u64;
+
+/// A program's machine code, which all clones of a machine share.
+#[derive(Default)]
+pub(crate) struct Compiled {
+    /// The steps that they have interpreted.
+    heat: AtomicU64,
+    functions: OnceLock<Option<Functions>>,
+}
+
+struct Functions {
+    /// By address, where a function can be entered there.
+    entries: Vec<Option<Function>>,
+    module: Mutex<Option<JITModule>>,
+}
+
+impl Drop for Functions {
+    fn drop(&mut self) {
+        if let Some(module) = self.module.get_mut().ok().and_then(Option::take) {
+            // SAFETY: a machine that runs these functions holds the code that holds them.
+            unsafe { module.free_memory() }
+        }
+    }
+}
+
+impl std::fmt::Debug for Compiled {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        formatter.write_str("machine code")
+    }
+}
+
+/// `None` if Cranelift does not know this processor, or the program is too large.
+fn compile(code: &Code, core: &Core) -> Option<Functions> {
+    let mut flags = settings::builder();
+    let verifies = if cfg!(debug_assertions) {
+        "true"
+    } else {
+        "false"
+    };
+    for (name, value) in [
+        ("opt_level", "speed"),
+        ("enable_verifier", verifies),
+        ("is_pic", "false"),
+        ("unwind_info", "false"),
+    ] {
+        flags.set(name, value).ok()?;
+    }
+    let isa = cranelift_native::builder()
+        .ok()?
+        .finish(settings::Flags::new(flags))
+        .ok()?;
+    let program = plan::Program::new(code, core).filter(|_| isa.pointer_bytes() == 8)?;
+    let mut module = JITModule::new(JITBuilder::with_isa(isa, default_libcall_names()));
+
+    let mut declare = |number, is_stackless| {
+        let signature = translate::signature(&module, &program, number, is_stackless);
+        module.declare_anonymous_function(&signature).ok()
+    };
+    let numbers = 0..program.plans.len();
+    let framed: Option<Vec<_>> = numbers
+        .clone()
+        .map(|number| declare(number, false))
+        .collect();
+    let stackless: Vec<_> = (numbers.clone())
+        .map(|number| {
+            program.plans[number]
+                .is_stackless
+                .then(|| declare(number, true))
+                .flatten()
+        })
+        .collect();
+    let (framed, mut context, mut scratch) = (
+        framed?,
+        module.make_context(),
+        FunctionBuilderContext::new(),
+    );
+    for number in numbers {
+        for (id, is_stackless) in [(Some(framed[number]), false), (stackless[number], true)] {
+            let Some(id) = id else { continue };
+            context.func.signature = translate::signature(&module, &program, number, is_stackless);
+            let task = translate::Task {
+                program: &program,
+                number,
+                is_stackless,
+                stackless: &stackless,
+            };
+            task.translate(&mut module, &mut context.func, &mut scratch);
+            let defined = module.define_function(id, &mut context);
+            debug_assert!(defined.is_ok(), "{defined:?}");
+            defined.ok()?;
+            module.clear_context(&mut context);
+        }
+    }
+    module.finalize_definitions().ok()?;
+
+    let mut entries = vec![None; code.instructions.len()];
+    for (plan, &id) in program.plans.iter().zip(&framed) {
+        // SAFETY: that is the signature with which it was declared.
+        let function = unsafe {
+            std::mem::transmute::<*const u8, Function>(module.get_finalized_function(id))
+        };
+        plan.entries
+            .iter()
+            .for_each(|&at| entries[at] = Some(function));
+    }
+    Some(Functions {
+        entries,
+        module: Mutex::new(Some(module)),
+    })
+}
+
+impl Machine {
+    /// A new machine has the engine that `PUCK_ENGINE` names. One with hooks is always interpreted.
+    pub fn set_engine(&mut self, engine: Engine) {
+        self.engine = engine;
+    }
+
+    /// Whether machine code runs it by now.
+    pub fn is_compiled(&self) -> bool {
+        self.engine != Engine::Bytecode
+            && matches!(self.code.compiled.functions.get(), Some(Some(_)))
+    }
+
+    pub(crate) fn run_on_engine(&mut self, mut steps: u64) -> Outcome<Stop> {
+        if self.engine == Engine::Bytecode || self.hooks.steppable.is_some() {
+            return self.interpret::<false>(steps, None, None);
+        }
+        let code = self.code.clone();
+        if self.engine == Engine::Automatic && code.compiled.functions.get().is_none() {
+            let cost = FIXED_COST + COST_OF_AN_INSTRUCTION * code.instructions.len() as u64;
+            let owed = cost
+                .saturating_sub(code.compiled.heat.load(Ordering::Relaxed))
+                .min(steps);
+            if owed > 0 {
+                let stop = self.interpret::<false>(owed, None, None)?;
+                if stop == Stop::Paused {
+                    code.compiled.heat.fetch_add(owed, Ordering::Relaxed);
+                }
+                steps -= owed;
+                if stop != Stop::Paused || steps == 0 {
+                    return Ok(stop);
+                }
+            }
+        }
+        match code
+            .compiled
+            .functions
+            .get_or_init(|| compile(&code, &self.core))
+        {
+            Some(functions) => self.run_compiled(&code, functions, steps),
+            None => self.interpret::<false>(steps, None, None),
+        }
+    }
+
+    fn run_compiled(&mut self, code: &Code, functions: &Functions, steps: u64) -> Outcome<Stop> {
+        let mut run = Run::new(code, self.call_depth, steps);
+        let mut must_interpret = self.core.state(self.core.active()) != PuckState::Moving;
+        while run.steps > 0 || must_interpret {
+            let mut at = self.core.active_puck().address.0;
+            let entry = |at: u32| functions.entries.get(at as usize).copied().flatten();
+            if must_interpret || entry(at).is_none() {
+                match self.interpret::<false>(1, None, None)? {
+                    Stop::Paused => (run.steps, must_interpret) = (run.steps - 1, false),
+                    stop => return Ok(stop),
+                }
+                continue;
+            }
+            run.lend(self);
+            while let Some(function) = entry(at).filter(|_| run.steps > 0 && !must_interpret) {
+                // SAFETY: the function was compiled from this machine's code, and has that entry.
+                // Nothing else touches the machine while `run` has it.
+                let onward = unsafe { function(&raw mut run, at) };
+                (at, must_interpret) = (onward as u32, onward & INTERPRET != 0);
+            }
+            if at != STOPPED && at != NOBODY {
+                self.core.active_puck().address = Address(at);
+            }
+            if let Some(fault) = self.core.raised.take() {
+                return Err(runtime::unguarded(fault));
+            } else if at == NOBODY {
+                return Ok(Stop::Idle);
+            }
+        }
+        Ok(Stop::Paused)
+    }
+}
