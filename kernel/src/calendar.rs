@@ -63,13 +63,15 @@ impl Calendar {
         {
             return self.insert_far(event.key, event.slot, event.ticket);
         }
-        let mut place = self.near.len();
         self.near.push(event);
-        while place > 0 && self.near[place - 1].key <= event.key {
-            self.near[place] = self.near[place - 1];
-            place -= 1;
+        let mut rest = &mut self.near[..];
+        while let [.., earlier, place] = rest
+            && earlier.key <= event.key
+        {
+            (*place, *earlier) = (*earlier, event);
+            let kept = rest.len() - 1;
+            rest = &mut rest[..kept];
         }
-        self.near[place] = event;
     }
 
     #[inline]

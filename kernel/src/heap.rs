@@ -180,8 +180,16 @@ impl Heap {
 
     /// Frees objects until it meets one whose finalizer must run first. Gives the finalizer's
     /// layout and that object.
-    #[inline]
+    #[inline(always)]
     pub fn free_unused(&mut self) -> Option<(u32, Word)> {
+        if self.unused.is_empty() {
+            None
+        } else {
+            self.free_some()
+        }
+    }
+
+    fn free_some(&mut self) -> Option<(u32, Word)> {
         while let Some(slot) = self.unused.pop() {
             let record = &mut self.records[slot as usize];
             if record.uses > 0 || record.generation.is_multiple_of(2) {

@@ -168,12 +168,12 @@ macro_rules! native_function {
                     }
                     Ok(())
                 };
-                /// The library must be as for an [`Entry`].
+                /// As `FnOnce` the functions get shims of their own, which have one caller and are inlined.
                 #[allow(non_snake_case)]
                 unsafe extern "C" fn direct<F, G, L, R, $($parameter: Value),*>(library: &mut L, core: &mut Core, $($parameter: u64),*) -> u64
                 where
-                    F: Fn(&mut L, &mut Core, $($parameter),*) -> R,
-                    G: Fn(&mut L, &mut Core),
+                    F: FnOnce(&mut L, &mut Core, $($parameter),*) -> R,
+                    G: FnOnce(&mut L, &mut Core),
                     R: Returned,
                 {
                     // SAFETY: as above.

@@ -52,7 +52,7 @@ impl Facility {
         self.claims().any(|claim| claim.puck == puck)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn is_in_use(&self) -> bool {
         self.owner.is_some() || !self.interrupted.is_empty()
     }
@@ -112,7 +112,7 @@ impl Facility {
         open.for_each(|&condition| core.signal(gates[condition as usize]));
     }
 
-    #[inline]
+    #[inline(always)]
     fn take(&mut self, core: &mut Core, is_preemption: bool) {
         self.owner = Some(Claim {
             puck: core.active(),
@@ -146,7 +146,7 @@ impl Facility {
     }
 
     /// The test of a seizure. If it fails, the mover watches for its chance.
-    #[inline]
+    #[inline(always)]
     pub fn admits(&mut self, core: &mut Core) -> bool {
         if !self.is_open_to_mover(core) {
             return false;
@@ -164,7 +164,7 @@ impl Facility {
         core.watch(&mut self.gates.get_or_insert_default()[condition as usize]);
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn seize(&mut self, core: &mut Core) {
         self.take(core, false);
         core.exhaust(self.freed);
@@ -293,7 +293,7 @@ impl Facility {
         self.privileged.iter().for_each(|&puck| core.isolate(puck));
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn is(&mut self, core: &mut Core, condition: Condition) -> bool {
         core.read(&mut self.changed);
         self.satisfies(condition)

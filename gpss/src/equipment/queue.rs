@@ -35,7 +35,7 @@ impl Queue {
     }
 
     /// The mover joins, and notes that under the queue's name.
-    #[inline]
+    #[inline(always)]
     pub fn join<N>(&mut self, core: &mut Core, units: i64, name: N, own: &mut Memberships<N>) {
         self.level.add(core.now().0, units);
         core.signal(self.changed);
@@ -43,7 +43,7 @@ impl Queue {
     }
 
     /// It must hold that many units. Tells how long the mover has waited, if it had joined.
-    #[inline]
+    #[inline(always)]
     pub fn depart<N: PartialEq>(
         &mut self,
         core: &mut Core,

@@ -34,7 +34,7 @@ impl Default for Storage {
 }
 
 impl Storage {
-    #[inline]
+    #[inline(always)]
     pub fn remaining(&self) -> i64 {
         self.capacity - self.usage.level.contents
     }
@@ -92,7 +92,7 @@ impl Storage {
     }
 
     /// The test of an entry. If it fails, the mover watches for its chance.
-    #[inline]
+    #[inline(always)]
     pub fn admits(&mut self, core: &mut Core, units: i32) -> bool {
         let admits = i64::from(units) <= self.remaining() && self.usage.is_available();
         if !admits {
@@ -102,7 +102,7 @@ impl Storage {
         admits
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn enter(&mut self, core: &mut Core, units: i64) {
         self.usage.level.add(core.now().0, units);
         self.announce(core, false);
@@ -112,7 +112,7 @@ impl Storage {
     }
 
     /// It must hold that many units.
-    #[inline]
+    #[inline(always)]
     pub fn leave(&mut self, core: &mut Core, units: i64) {
         self.usage.level.remove(core.now().0, units);
         self.announce(core, true);

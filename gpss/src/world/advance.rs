@@ -5,7 +5,7 @@ use puck_kernel::{Core, Outcome, Time};
 use super::transaction::{DELAYED, SUSPENDED, WAS_DELAYED};
 use super::{World, block, fail_with};
 
-#[inline]
+#[inline(always)]
 pub fn enter(world: &mut World, core: &mut Core, delay: f64) -> Outcome {
     if delay > 0.0 {
         let mover = world.mover(core);
@@ -21,7 +21,7 @@ pub fn enter(world: &mut World, core: &mut Core, delay: f64) -> Outcome {
 }
 
 /// A preempted transaction moves on as far as its next real delay (`preempt-owner-on-cec`).
-#[inline]
+#[inline(always)]
 pub fn is_suspended(world: &mut World, core: &mut Core, delay: f64) -> bool {
     let mover = world.mover(core);
     let is_suspended = mover.preemptions > 0 && delay > 0.0;

@@ -63,14 +63,14 @@ impl World {
 }
 
 /// The mover has done what its next block asks, and now counts as being in it.
-#[inline]
+#[inline(always)]
 pub fn enter(world: &mut World, core: &mut Core) {
     let block = world.mover(core).next;
     world.place_in_block(core.active(), block, block + 1);
     world.blocks[block as usize].total += 1;
 }
 
-#[inline]
+#[inline(always)]
 pub fn enter_towards(world: &mut World, core: &mut Core, destination: i32) -> Outcome {
     let destination = world.check_block(destination)?;
     enter(world, core);
@@ -90,7 +90,7 @@ pub fn here(world: &mut World, core: &mut Core) -> i32 {
 }
 
 /// The version of the mover's next block, or -1 past the end.
-#[inline]
+#[inline(always)]
 pub fn next_version(world: &mut World, core: &mut Core) -> i32 {
     let next = world.mover(core).next as usize;
     world

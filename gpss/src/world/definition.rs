@@ -30,7 +30,7 @@ impl Definitions {
     }
 }
 
-#[inline]
+#[inline(always)]
 fn position(class: Class) -> usize {
     CLASSES
         .iter()
@@ -44,7 +44,7 @@ pub fn put_in_force(world: &mut World, _: &mut Core, index: i32) -> Outcome {
     Ok(())
 }
 
-#[inline]
+#[inline(always)]
 pub fn in_force(world: &mut World, _: &mut Core, class: Class, number: i32) -> Outcome<i32> {
     match *world.definitions.in_force[position(class)].get(number)? {
         Some(index) => Ok(index),
@@ -84,7 +84,7 @@ pub fn end(world: &mut World, _: &mut Core, index: i32, value: f64) -> f64 {
 }
 
 /// A C function: straight between its points, and level outside them.
-#[inline]
+#[inline(always)]
 pub fn interpolate(world: &mut World, _: &mut Core, index: i32, x: f64) -> f64 {
     let points = &world.model.definitions[index as usize].points;
     let above = points.partition_point(|point| point.0 < x);
@@ -99,7 +99,7 @@ pub fn interpolate(world: &mut World, _: &mut Core, index: i32, x: f64) -> f64 {
 }
 
 /// A D or E function: the first point at or beyond the argument, or else the last.
-#[inline]
+#[inline(always)]
 pub fn step(world: &mut World, _: &mut Core, index: i32, x: f64) -> f64 {
     let points = &world.model.definitions[index as usize].points;
     points[points
@@ -109,7 +109,7 @@ pub fn step(world: &mut World, _: &mut Core, index: i32, x: f64) -> f64 {
 }
 
 /// An L or M function.
-#[inline]
+#[inline(always)]
 pub fn list(world: &mut World, _: &mut Core, index: i32, x: f64) -> Outcome<f64> {
     let definition = &world.model.definitions[index as usize];
     match definition.points.get((x as i32 as usize).wrapping_sub(1)) {

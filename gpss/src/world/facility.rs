@@ -9,19 +9,19 @@ use crate::equipment::facility::Claim;
 pub(crate) use crate::equipment::facility::{Condition, Facility};
 use crate::{Class, Width};
 
-#[inline]
+#[inline(always)]
 pub fn is_free(world: &mut World, core: &mut Core, number: i32) -> Outcome<bool> {
     Ok(world.facilities.get(number)?.admits(core))
 }
 
-#[inline]
+#[inline(always)]
 pub fn seize(world: &mut World, core: &mut Core, number: i32) -> Outcome {
     world.facilities.get(number)?.seize(core);
     world.mover(core).claims += 1;
     Ok(())
 }
 
-#[inline]
+#[inline(always)]
 pub fn release(world: &mut World, core: &mut Core, number: i32) -> Outcome {
     give_up(world, core, number, false)
 }
@@ -65,7 +65,7 @@ fn not_the_owner(world: &mut World, core: &Core, number: i32, is_preemption: boo
 }
 
 /// A transaction goes on once it has all of its facilities back.
-#[inline]
+#[inline(always)]
 fn restore(world: &mut World, core: &mut Core, restored: Option<PuckId>) {
     let Some(puck) = restored else { return };
     let owner = world.transaction(puck);
@@ -239,7 +239,7 @@ pub fn end_outage(world: &mut World, core: &mut Core, number: i32) -> Outcome {
     Ok(())
 }
 
-#[inline]
+#[inline(always)]
 pub fn is(world: &mut World, core: &mut Core, number: i32, condition: Condition) -> Outcome<bool> {
     Ok(world.facilities.get(number)?.is(core, condition))
 }

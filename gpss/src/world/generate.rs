@@ -42,14 +42,14 @@ pub fn set_limit(world: &mut World, _: &mut Core, block: i32, limit: i32) -> Out
     Ok(())
 }
 
-#[inline]
+#[inline(always)]
 pub fn is_below_limit(world: &mut World, _: &mut Core, block: i32) -> bool {
     let remaining = &mut world.blocks[block as usize].generator.remaining;
     *remaining -= 1;
     *remaining >= 0
 }
 
-#[inline]
+#[inline(always)]
 pub fn create(world: &mut World, core: &mut Core, puck: PuckId, block: i32, shape: i32) -> Outcome {
     let unborn = world.enrol(core, puck, shape)?;
     (unborn.next, unborn.flags) = (block as u32, UNMARKED);
@@ -58,13 +58,13 @@ pub fn create(world: &mut World, core: &mut Core, puck: PuckId, block: i32, shap
 }
 
 /// The newcomer enters its GENERATE block, and can leave it at once.
-#[inline]
+#[inline(always)]
 pub fn arrive(world: &mut World, core: &mut Core) {
     mark(world, core);
     block::enter(world, core);
 }
 
-#[inline]
+#[inline(always)]
 fn mark(world: &mut World, core: &mut Core) {
     let mover = world.mover(core);
     (mover.mark, mover.flags) = (core.now(), mover.flags & !(UNMARKED | HELD));
@@ -78,7 +78,7 @@ pub fn hold(world: &mut World, core: &mut Core) {
 }
 
 /// Whether the mover was held, so that its successor is due now.
-#[inline]
+#[inline(always)]
 pub fn release(world: &mut World, core: &mut Core) -> bool {
     let was_held = world.mover(core).has(HELD);
     if was_held {

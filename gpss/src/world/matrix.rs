@@ -98,7 +98,7 @@ pub fn real(
     Ok(matrix.cells[offset])
 }
 
-#[inline]
+#[inline(always)]
 pub fn integer(
     world: &mut World,
     core: &mut Core,

@@ -234,19 +234,22 @@ impl World {
     }
 }
 
-#[inline]
+#[inline(always)]
 pub fn real(world: &mut World, core: &mut Core, width: Width, number: i32) -> Outcome<f64> {
     let value = world.parameter(world.subject(core), width, number)?;
     core.distinguish(value.into_word());
     Ok(value)
 }
 
-#[inline]
+#[inline(always)]
 pub fn integer(world: &mut World, core: &mut Core, width: Width, number: i32) -> Outcome<i32> {
     let parameters = &mut world.transaction(world.subject(core)).parameters;
     match parameters.leading(width, number) {
-        Some(parameter) if !core.is_testing() => Ok(parameter.get()),
-        _ => any_integer(world, core, width, number),
+        Some(parameter) => {
+            core.distinguish(f64::from(parameter.get()).into_word());
+            Ok(parameter.get())
+        }
+        None => any_integer(world, core, width, number),
     }
 }
 
@@ -256,7 +259,7 @@ fn any_integer(world: &mut World, core: &mut Core, width: Width, number: i32) ->
 }
 
 /// The value comes first, because it is evaluated first.
-#[inline]
+#[inline(always)]
 pub fn assign(
     world: &mut World,
     core: &mut Core,
@@ -280,7 +283,7 @@ pub fn assign(
 }
 
 /// LOOP: counts down, and tells whether there is more to do.
-#[inline]
+#[inline(always)]
 pub fn count_down(world: &mut World, core: &mut Core, width: Width, number: i32) -> Outcome<bool> {
     if let Some(parameter) = world.mover(core).parameters.leading(width, number)
         && let count @ 1.. = parameter.get()

@@ -6,7 +6,7 @@ use super::{World, fail, not_negative};
 use crate::Class;
 pub(crate) use crate::equipment::Queue;
 
-#[inline]
+#[inline(always)]
 pub fn join(world: &mut World, core: &mut Core, number: i32, units: i32) -> Outcome {
     let queue = world.queues.get(number)?;
     let units = not_negative(units, 403, "the number of units")?;
@@ -20,7 +20,7 @@ pub fn join(world: &mut World, core: &mut Core, number: i32, units: i32) -> Outc
     Ok(())
 }
 
-#[inline]
+#[inline(always)]
 pub fn depart(world: &mut World, core: &mut Core, number: i32, units: i32) -> Outcome {
     let queue = world.queues.get(number)?;
     let (units, contents) = (
@@ -76,14 +76,14 @@ fn overdraw(world: &mut World, core: &Core, number: i32, units: i64) -> Outcome 
     )
 }
 
-#[inline]
+#[inline(always)]
 fn read<'a>(world: &'a mut World, core: &mut Core, number: i32) -> Outcome<&'a Queue> {
     let queue = world.queues.get(number)?;
     core.read(&mut queue.changed);
     Ok(queue)
 }
 
-#[inline]
+#[inline(always)]
 pub fn length(world: &mut World, core: &mut Core, number: i32) -> Outcome<i32> {
     Ok(read(world, core, number)?.level.contents as i32)
 }

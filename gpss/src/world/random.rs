@@ -8,24 +8,24 @@ use crate::UNNUMBERED;
 use crate::variates::VARIATES;
 
 /// A refused test that draws is tried in every sweep (`test-retried-every-scan`).
-#[inline]
+#[inline(always)]
 fn stream<'a>(world: &'a mut World, core: &mut Core, number: i32) -> Outcome<&'a mut Stream> {
     core.poll();
     world.streams.get(number)
 }
 
-#[inline]
+#[inline(always)]
 pub fn fraction(world: &mut World, core: &mut Core, number: i32) -> Outcome<f64> {
     Ok(stream(world, core, number)?.uniform())
 }
 
-#[inline]
+#[inline(always)]
 pub fn thousandths(world: &mut World, core: &mut Core, number: i32) -> Outcome<i32> {
     Ok(stream(world, core, number)?.below(1000) as i32)
 }
 
 /// The spread comes first, because it is evaluated first.
-#[inline]
+#[inline(always)]
 pub fn spread(world: &mut World, core: &mut Core, spread: f64, mean: f64) -> Outcome<f64> {
     Ok(mean + spread * stream(world, core, 1)?.centred())
 }
@@ -40,7 +40,7 @@ pub fn pick(world: &mut World, core: &mut Core, first: i32, last: i32) -> Outcom
     Ok(variates::discrete_uniform(stream(world, core, 1)?, first.into(), last.into()) as i32)
 }
 
-#[inline]
+#[inline(always)]
 pub fn exponential(world: &mut World, core: &mut Core, number: i32, mean: f64) -> Outcome<f64> {
     if mean < 0.0 {
         return fail_with(581, move || {

@@ -92,7 +92,7 @@ pub fn begin_priming(world: &mut World, core: &mut Core, puck: PuckId) -> Outcom
 }
 
 /// TERMINATE. The run stops inside it, and the next START goes on in the same instant.
-#[inline]
+#[inline(always)]
 pub fn terminate(world: &mut World, core: &mut Core, count: i32) -> Outcome {
     not_negative(count, 407, "the operand of TERMINATE")?;
     world.destroy(core)?;

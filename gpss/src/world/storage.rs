@@ -59,14 +59,14 @@ pub fn define(world: &mut World, core: &mut Core, number: i32, capacity: i32) ->
     Ok(())
 }
 
-#[inline]
+#[inline(always)]
 pub fn has_room(world: &mut World, core: &mut Core, number: i32, units: i32) -> Outcome<bool> {
     let storage = world.storages.get(number)?;
     not_negative(units, 401, "the number of units")?;
     Ok(storage.admits(core, units))
 }
 
-#[inline]
+#[inline(always)]
 pub fn enter(world: &mut World, core: &mut Core, number: i32, units: i32) -> Outcome {
     world.storages.get(number)?.enter(core, units.into());
     if let Some(holdings) = &mut world.holdings {
@@ -75,7 +75,7 @@ pub fn enter(world: &mut World, core: &mut Core, number: i32, units: i32) -> Out
     Ok(())
 }
 
-#[inline]
+#[inline(always)]
 pub fn leave(world: &mut World, core: &mut Core, number: i32, units: i32) -> Outcome {
     let storage = world.storages.get(number)?;
     let (units, contents) = (
@@ -109,7 +109,7 @@ pub fn set_available(
     Ok(())
 }
 
-#[inline]
+#[inline(always)]
 fn read<'a>(world: &'a mut World, core: &mut Core, number: i32) -> Outcome<&'a Storage> {
     let storage = world.storages.get(number)?;
     core.read(&mut storage.changed);

@@ -90,8 +90,13 @@ impl Core {
     #[inline]
     pub fn distinguish(&mut self, value: Word) {
         if self.is_testing() {
-            self.test.key.push(value);
+            self.add_to_key(value);
         }
+    }
+
+    #[inline(never)]
+    fn add_to_key(&mut self, value: Word) {
+        self.test.key.push(value);
     }
 
     /// If the test fails, a change of this variable ends the wait, however it is woken.

@@ -129,7 +129,7 @@ impl Lines {
     }
 
     /// Puts a woken line to sleep until one of its variables changes.
-    #[inline]
+    #[inline(always)]
     fn lull(&mut self, index: u32) {
         self.lines[index as usize].is_awake = false;
         let Line {
@@ -138,8 +138,7 @@ impl Lines {
         for variable in watched {
             let watchers = &mut self.watchers[variable.0 as usize];
             if watchers.len() >= 8 && watchers.len() == watchers.capacity() {
-                watchers.retain(|&(line, epoch)| self.lines[line as usize].epoch == epoch);
-                watchers.reserve(watchers.len());
+                prune(watchers, &self.lines);
             }
             watchers.push((index, epoch));
         }
@@ -200,9 +199,17 @@ impl Lines {
     }
 }
 
+/// Drops the watchers that are out of date.
+#[cold]
+#[inline(never)]
+fn prune(watchers: &mut Vec<(u32, u32)>, lines: &[Line]) {
+    watchers.retain(|&(line, epoch)| lines[line as usize].epoch == epoch);
+    watchers.reserve(watchers.len());
+}
+
 impl Core {
     /// Blocks the moving puck after a failed test.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn fail_test(&mut self, site: u32) {
         let slot = self.active.slot;
         let tracks_reads = self.test.waking.take() == Some(Waking::Reads);
@@ -239,7 +246,7 @@ impl Core {
 
     /// The mover has just passed a test, and has taken all that there was. If it came from a line
     /// that watches only this variable, the others in that line are spared a try that must fail.
-    #[inline]
+    #[inline(always)]
     pub fn exhaust(&mut self, variable: ControlVariable) {
         let index = std::mem::replace(&mut self.test.passed_line, NO_LINE);
         if let Some(line) = self.lines.lines.get_mut(index as usize)

@@ -87,7 +87,7 @@ fn open<T: Kind>(
     change(core, object, clear)
 }
 
-#[inline]
+#[inline(always)]
 fn not_negative(units: i32) -> Outcome<i64> {
     match units {
         ..0 => fail(format!("the number of units is negative: {units}")),
@@ -155,7 +155,7 @@ pub fn open_queue(_: &mut Runtime, core: &mut Core, object: Object) -> Outcome {
 }
 
 /// Notes what the mover is about to wait for, so that the operand is evaluated once.
-#[inline]
+#[inline(always)]
 pub fn want(runtime: &mut Runtime, core: &mut Core, object: Object, units: i32) -> Outcome {
     not_negative(units)?;
     runtime
@@ -163,7 +163,7 @@ pub fn want(runtime: &mut Runtime, core: &mut Core, object: Object, units: i32) 
         .map(|record| record.wanted = (object, units))
 }
 
-#[inline]
+#[inline(always)]
 pub fn is_free(runtime: &mut Runtime, core: &mut Core) -> Outcome<bool> {
     let (object, _) = runtime.record_mut(core, core.active())?.wanted;
     core.with_payload(object, |Entity::<Facility>(facility, _), core| {
@@ -171,7 +171,7 @@ pub fn is_free(runtime: &mut Runtime, core: &mut Core) -> Outcome<bool> {
     })
 }
 
-#[inline]
+#[inline(always)]
 pub fn seize(runtime: &mut Runtime, core: &mut Core) -> Outcome {
     let (object, _) = std::mem::take(&mut runtime.record_mut(core, core.active())?.wanted);
     change(core, object, Facility::seize)
@@ -191,7 +191,7 @@ pub fn preempt(runtime: &mut Runtime, core: &mut Core) -> Outcome<PuckId> {
 }
 
 /// Tells who has it back.
-#[inline]
+#[inline(always)]
 pub fn give_up(
     runtime: &mut Runtime,
     core: &mut Core,
@@ -227,7 +227,7 @@ pub fn set_facility_available(
     Ok(affected?.unwrap_or_default())
 }
 
-#[inline]
+#[inline(always)]
 pub fn has_room(runtime: &mut Runtime, core: &mut Core) -> Outcome<bool> {
     let (object, units) = runtime.record_mut(core, core.active())?.wanted;
     core.with_payload(object, |Entity::<Storage>(storage, _), core| {
@@ -235,7 +235,7 @@ pub fn has_room(runtime: &mut Runtime, core: &mut Core) -> Outcome<bool> {
     })
 }
 
-#[inline]
+#[inline(always)]
 pub fn enter(runtime: &mut Runtime, core: &mut Core) -> Outcome {
     let (object, units) = std::mem::take(&mut runtime.record_mut(core, core.active())?.wanted);
     change(core, object, |storage: &mut Storage, core| {
@@ -244,7 +244,7 @@ pub fn enter(runtime: &mut Runtime, core: &mut Core) -> Outcome {
 }
 
 /// Refuses to take more from an entity than it holds.
-#[inline]
+#[inline(always)]
 fn check_holds<T: Kind>(
     runtime: &Runtime,
     core: &Core,
@@ -262,7 +262,7 @@ fn check_holds<T: Kind>(
     ))
 }
 
-#[inline]
+#[inline(always)]
 pub fn leave(runtime: &mut Runtime, core: &mut Core, object: Object, units: i32) -> Outcome {
     check_holds::<Storage>(
         runtime,
@@ -287,7 +287,7 @@ pub fn set_storage_available(
     })
 }
 
-#[inline]
+#[inline(always)]
 pub fn join(runtime: &mut Runtime, core: &mut Core, object: Object, units: i32) -> Outcome {
     let units = not_negative(units)?;
     let own = &mut runtime.record_mut(core, core.active())?.queues;
@@ -305,7 +305,7 @@ pub fn join(runtime: &mut Runtime, core: &mut Core, object: Object, units: i32) 
 }
 
 /// Another puck than the one that joined may depart, as after a fork.
-#[inline]
+#[inline(always)]
 pub fn depart(runtime: &mut Runtime, core: &mut Core, object: Object, units: i32) -> Outcome {
     check_holds::<Queue>(runtime, core, object, units, ("depart takes", "queue"))?;
     let own = &mut runtime.record_mut(core, core.active())?.queues;
@@ -366,7 +366,7 @@ pub fn suspend(runtime: &mut Runtime, core: &mut Core, puck: PuckId) -> Outcome 
 }
 
 /// It goes on once it has all of its facilities back.
-#[inline]
+#[inline(always)]
 pub fn restore(runtime: &mut Runtime, core: &mut Core, puck: PuckId) -> Outcome {
     if puck != PuckId::default() && core.is_alive(puck) {
         let record = runtime.record_mut(core, puck)?;

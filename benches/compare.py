@@ -1,0 +1,206 @@
+"""Runs Puck and its peers side by side, checks that they agree, and prints a table of ratios.
+
+Usage: compare.py FOLDER_OF_PUCK [MEASUREMENT...]
+The commands of a row take turns, so that a busy spell slows all, and their least times count.
+"""
+
+import os
+import re
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+BENCHES = Path(__file__).resolve().parent
+MODELS = BENCHES.parent / "models"
+PUCK = str(Path(sys.argv[1], "puck").resolve())
+GPSSH = str(Path(sys.argv[1], "gpssh").resolve())
+TURNS = 5
+BYTECODE = ["env", "PUCK_ENGINE=bytecode"]
+NO_LIMIT = ["--max-transactions", "20000000"]
+
+Row = tuple[str, str, str]
+
+
+@dataclass
+class Run:
+    seconds: float
+    output: str
+
+
+def run(command: list[str]) -> Run:
+    start = time.perf_counter()
+    done = subprocess.run(command, capture_output=True, text=True, check=False)
+    if done.returncode != 0:
+        sys.exit(f"{' '.join(command)} has failed:\n{done.stderr}")
+    return Run(time.perf_counter() - start, done.stdout + done.stderr)
+
+
+def race(*commands: list[str], turns: int = TURNS) -> list[Run]:
+    rounds = [[run(command) for command in commands] for _ in range(turns)]
+    return [min(runs, key=lambda one: one.seconds) for runs in zip(*rounds)]
+
+
+def edited(model: Path, name: str, *changes: tuple[str, str]) -> str:
+    text = model.read_text()
+    for pattern, replacement in changes:
+        text, count = re.subn(pattern, replacement, text, count=1, flags=re.MULTILINE)
+        assert count == 1, f"{model} has no {pattern}"
+    Path(name).write_text(text)
+    return name
+
+
+def sized(model: str, size: int, *changes: tuple[str, str], tag: str = "") -> str:
+    setting = (r"(SIZE ?= ?)\d+", rf"\g<1>{size}")
+    return edited(BENCHES / model, f"{tag}{size}-{model}", setting, *changes)
+
+
+def rust(name: str) -> str:
+    source = str(BENCHES / "peers" / f"{name}.rs")
+    run(["rustc", "--edition", "2024", "-C", "opt-level=3", source, "-o", name])
+    return f"./{name}"
+
+
+def python(name: str, size: int, *words: str) -> list[str]:
+    return [sys.executable, str(BENCHES / "peers" / f"{name}.py"), str(size), *words]
+
+
+def figure(ran: Run, pattern: str) -> float:
+    found = re.search(pattern, ran.output)
+    assert found, f"no {pattern} in:\n{ran.output}"
+    return float(found[1])
+
+
+def agree(ours: float, theirs: float, tolerance: float) -> None:
+    if abs(ours - theirs) > tolerance * abs(theirs):
+        sys.exit(f"the answers differ: {ours} and {theirs}")
+
+
+def ratio(work: str, seconds: float, peer: str, theirs: float) -> Row:
+    return f"{work}, {seconds:.3g} s", f"{peer}, {theirs:.3g} s", f"{seconds / theirs:.3g}"
+
+
+def against_peers(deck: str, size: int, loop: str, stem: str, answer: str, *words: str) -> Iterator[Row]:
+    """Cimba's start-up is left out, and SimPy's time is scaled up from a twentieth of the work."""
+    command, small = [PUCK, "run", "--format", "classic", sized(deck, size)], size // 20
+    ours, interpreted, hand, cimba, start_up, simpy = race(
+        command,
+        BYTECODE + command,
+        [rust(loop), str(size)],
+        python(f"{stem}_cimba", size + 1, *words),
+        python(f"{stem}_cimba", 1, *words),
+        python(f"{stem}_simpy", small),
+        turns=3,
+    )
+    assert ours.output == interpreted.output, "the engines differ"
+    for peer, tolerance in ((hand, 0.03), (cimba, 0.03), (simpy, 0.15)):
+        agree(figure(ours, answer), figure(peer, r"mean \w+ (\S+)"), tolerance)
+    work = f"`{deck}`, {size:,}"
+    yield ratio(work, ours.seconds, "a hand-written loop", hand.seconds)
+    yield ratio(work, ours.seconds, "Cimba", cimba.seconds - start_up.seconds)
+    yield ratio(work, ours.seconds, "SimPy", 20 * simpy.seconds)
+    yield ratio(work, ours.seconds, "the interpreter", interpreted.seconds)
+
+
+def queue() -> Iterator[Row]:
+    wait = r"LINE(?: +\S+){5} +(\S+)"
+    return against_peers("mm1.gps", 10_000_000, "mm1_limit", "mm1", wait, "--two-process")
+
+
+def shop() -> Iterator[Row]:
+    stay = r"Sum of Arguments\s+\S+ +(\S+)"
+    return against_peers("job-shop.gps", 2_000_000, "job_shop", "job_shop", stay)
+
+
+def computation() -> Iterator[Row]:
+    ours, hand = race([PUCK, "run", sized("computation.slx", 300)], [rust("computation"), "300"])
+    assert ours.output == hand.output, "the answers differ"
+    yield ratio("`computation.slx`", ours.seconds, "optimised Rust", hand.seconds)
+
+
+def bytes_each(command: list[str], count: int) -> float:
+    peak = "import os, sys; print(os.wait4(os.spawnv(1, sys.argv[1], sys.argv[1:]), 0)[2].ru_maxrss)"
+    return 1024 * figure(run([sys.executable, "-c", peak, *command]), r"(\d+)\n$") / count
+
+
+def growth() -> Iterator[Row]:
+    statements = ["INTEGER &I", "DO &I=1,1000", "START &SIZE,NP", "CLEAR", "ENDDO"]
+    loop = (r"^ +START +&SIZE", "\n".join(" " * 10 + statement for statement in statements))
+    for deck in ("many-pending.gps", "long-line.gps", "long-test.gps"):
+        large = [PUCK, "run", sized(deck, 1_000_000)]
+        million, thousand = race(large, [PUCK, "run", sized(deck, 1000, loop)], turns=3)
+        yield ratio(f"`{deck}`, a million", million.seconds, "a thousand, 1,000 times", thousand.seconds)
+        size = bytes_each([PUCK, "run", sized(deck, 10_000_000), *NO_LIMIT], 10_000_000)
+        yield f"`{deck}`, ten million", "bytes a transaction", f"{size:.0f}"
+
+
+def start() -> Iterator[Row]:
+    ours, empty = race([GPSSH, edited(MODELS / "barbershop.gps", "shop.gps")], ["true"], turns=300)
+    yield ratio("`barbershop.gps`, the whole process", ours.seconds, "`true`", empty.seconds)
+
+
+def conveyors() -> Iterator[Row]:
+    models = [sized("rides.slx", 500_000, (r"LOADS = \d+", f"LOADS = {n}"), tag=f"{n}-") for n in (10_000, 100)]
+    many, few = race(*([PUCK, "run", model] for model in models), turns=3)
+    agree(figure(many, r"most loads (\d+)"), 100 * figure(few, r"most loads (\d+)"), 0.05)
+    yield ratio("500,000 rides among 10,000 loads", many.seconds, "among 100", few.seconds)
+    edited(MODELS / "order-picking.lay", "order-picking.lay")
+    changes = ("duration = 3600", "duration = 360000"), ("animates = TRUE", "animates = FALSE")
+    command = [PUCK, "run", edited(MODELS / "order-picking.slx", "line.slx", *changes)]
+    ours, interpreted = race(command, BYTECODE + command, turns=3)
+    assert ours.output == interpreted.output, "the engines differ"
+    yield ratio("`order-picking.slx`, 100 hours", ours.seconds, "the interpreter", interpreted.seconds)
+
+
+def language() -> Iterator[Row]:
+    program, deck = race(*([PUCK, "run", sized(model, 5_000_000)] for model in ("mm1.slx", "mm1.gps")))
+    yield ratio("`mm1.slx`, with `h7`", program.seconds, "`mm1.gps`", deck.seconds)
+
+
+def debugging() -> Iterator[Row]:
+    deck = sized("mm1.gps", 3_000_000, (r"^( +START)", r"NEVER     TERMINATE\n\1"))
+
+    def session(name: str, keys: str) -> list[str]:
+        Path(name).write_text(keys)
+        return ["sh", "-c", '"$0" repl "$1" <"$2"', PUCK, deck, name]
+
+    plain, interpreted, unhit, forward, back = race(
+        [PUCK, "run", deck],
+        [*BYTECODE, PUCK, "run", deck],
+        session("unhit", "break NEVER\ncontinue\n"),
+        session("forward", "step 10000000\n"),
+        session("back", "step 10000000\n" + "back 1\n" * 100),
+    )
+    work = "`mm1.gps` in the REPL, with a breakpoint that is never hit"
+    yield ratio(work, unhit.seconds, "a plain run", plain.seconds)
+    yield ratio(work, unhit.seconds, "the interpreter", interpreted.seconds)
+    step = (back.seconds - forward.seconds) / 100
+    yield ratio("`back 1` after 10 million blocks", step, "those blocks", forward.seconds)
+
+
+def compiling() -> Iterator[Row]:
+    lines = ["B# QUEUE LN#", "  SEIZE DK#", "  ADVANCE 5,2", "  RELEASE DK#", "  TRANSFER .1,,B#", ""]
+    for blocks in (50_000, 5000):
+        text = "".join("\n".join(lines).replace("#", str(n)) for n in range(1, blocks // 5 + 1))
+        Path(f"blocks{blocks}.gps").write_text(text + "  SIMULATE\n  END\n")
+    large, small = race([GPSSH, "blocks50000"], [GPSSH, "blocks5000"])
+    yield ratio("compiling and listing 50,000 blocks", large.seconds, "5,000 blocks", small.seconds)
+
+
+MEASUREMENTS: list[Callable[[], Iterator[Row]]] = [
+    queue, shop, computation, growth, start, conveyors, language, debugging, compiling,
+]
+
+if __name__ == "__main__":
+    known = {measurement.__name__: measurement for measurement in MEASUREMENTS}
+    if not set(sys.argv[2:]) <= set(known):
+        sys.exit(f"the measurements are: {' '.join(known)}")
+    with tempfile.TemporaryDirectory() as scratch:
+        os.chdir(scratch)
+        print("| work | against | ratio |\n| --- | --- | --- |")
+        for chosen in sys.argv[2:] or known:
+            for row in known[chosen]():
+                print(f"| {' | '.join(row)} |", flush=True)
