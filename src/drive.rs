@@ -6,6 +6,7 @@ use std::time::{Duration, Instant};
 
 use indicatif::{HumanCount, ProgressBar};
 use puck_gpss::{Limit, Limits, Progress, Simulation};
+use puck_kernel::Machine;
 
 use crate::Failure;
 use crate::host::Console;
@@ -47,13 +48,18 @@ pub fn cannot_link(error: puck_kernel::LinkError) -> Failure {
 }
 
 /// A run of either language.
-trait Running {
+pub(crate) trait Running {
+    fn machine(&self) -> &Machine;
     fn advance(&mut self, steps: u64) -> Progress;
     fn interrupt(&mut self) -> Progress;
     fn status(&self) -> String;
 }
 
 impl Running for Simulation {
+    fn machine(&self) -> &Machine {
+        Simulation::machine(self)
+    }
+
     fn advance(&mut self, steps: u64) -> Progress {
         Simulation::advance(self, steps)
     }
@@ -72,6 +78,10 @@ impl Running for Simulation {
 }
 
 impl Running for puck_slx::Simulation<'_> {
+    fn machine(&self) -> &Machine {
+        puck_slx::Simulation::machine(self)
+    }
+
     fn advance(&mut self, steps: u64) -> Progress {
         puck_slx::Simulation::advance(self, steps)
     }
@@ -122,13 +132,21 @@ pub fn run(
     }
 }
 
-fn finish(run: &mut impl Running, limits: &Limits, console: &Mutex<Console>) -> Progress {
+pub(crate) fn is_interrupted() -> bool {
+    INTERRUPTED.load(Ordering::Relaxed)
+}
+
+pub(crate) fn finish(
+    run: &mut impl Running,
+    limits: &Limits,
+    console: &Mutex<Console>,
+) -> Progress {
     let slice = SLICE.min(limits.get(Limit::Standstill) / 4).max(1);
     let (start, mut spinner) = (Instant::now(), None);
     listen_for_interrupts();
     let progress = loop {
         match run.advance(slice) {
-            Progress::Running if INTERRUPTED.load(Ordering::Relaxed) => break run.interrupt(),
+            Progress::Running if is_interrupted() => break run.interrupt(),
             Progress::Running if start.elapsed() < QUIET_TIME => {}
             Progress::Running => {
                 // It draws itself only on a terminal.
@@ -141,5 +159,11 @@ fn finish(run: &mut impl Running, limits: &Limits, console: &Mutex<Console>) -> 
         }
     };
     spinner.iter().for_each(ProgressBar::finish_and_clear);
+    if let Some(overlap) = puck_slx::overlap(run.machine()) {
+        lock(console).warn(
+            &overlap,
+            "give the streams positions further apart, or use puck experiment",
+        );
+    }
     progress
 }

@@ -7,13 +7,14 @@ use std::path::{Path, PathBuf};
 
 use indicatif::ProgressBar;
 use puck_gpss::report::classic;
-use puck_gpss::{Encoding, Host, Limit, Limits, Request, listing};
+use puck_gpss::{Diagnostic, Encoding, Host, Limit, Limits, Request, UNNUMBERED, listing};
 use puck_kernel::Sources;
 use puck_repl::tables;
 
 use crate::model::Model;
 use crate::options::Options;
 use crate::paths::{self, Guard};
+use crate::record::Record;
 use crate::{Failure, messages};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
@@ -32,6 +33,8 @@ pub struct Console {
     has_results: bool,
     /// Reports, and what else is meant for the listing, are dropped.
     is_silent: bool,
+    /// While it is there, it takes the results.
+    record: Option<Record>,
     files: BTreeMap<PathBuf, BufWriter<File>>,
     /// The files that the deck is writing, by the names that it uses.
     names: BTreeMap<String, PathBuf>,
@@ -69,6 +72,7 @@ impl Console {
             is_terminal: io::stdout().is_terminal(),
             has_results: false,
             is_silent: false,
+            record: None,
             files: BTreeMap::new(),
             names: BTreeMap::new(),
             format,
@@ -90,6 +94,30 @@ impl Console {
         })
     }
 
+    pub(crate) fn recording(self) -> Console {
+        Console {
+            record: Some(Record::default()),
+            ..self
+        }
+    }
+
+    pub(crate) fn take_record(&mut self) -> Record {
+        self.record.take().unwrap_or_default()
+    }
+
+    /// A warning about the whole run, which is no part of a listing.
+    pub(crate) fn warn(&mut self, message: &str, help: &str) {
+        self.record
+            .iter_mut()
+            .for_each(|record| record.messages.push(message.into()));
+        // A failure to write shows again at the end of the run.
+        _ = self.screen.flush();
+        messages::show(
+            &Diagnostic::warning(UNNUMBERED, None, message).with_help(help),
+            &self.sources,
+        );
+    }
+
     pub fn has_listing(&self) -> bool {
         self.results.is_some()
     }
@@ -108,6 +136,10 @@ impl Console {
     }
 
     fn show(&mut self, text: &str) -> io::Result<()> {
+        if let Some(record) = &mut self.record {
+            record.output += text;
+            return Ok(());
+        }
         if !self.is_terminal {
             let encoding = if self.format == Format::Table {
                 Encoding::UTF_8
@@ -193,6 +225,24 @@ impl Console {
 
 impl Host for Console {
     fn perform(&mut self, _: u64, request: Request) -> io::Result<Option<String>> {
+        if let Some(record) = &mut self.record {
+            match request {
+                Request::Print(text) => return self.show(&text.replace('\x0c', "")).map(|()| None),
+                Request::Report(report) => {
+                    record.reports.push(report.clone());
+                    return Ok(None);
+                }
+                Request::Message(message, _) => {
+                    let place = message
+                        .span
+                        .map(|span| format!("{}: ", self.sources.locate(span)));
+                    record
+                        .messages
+                        .push(place.unwrap_or_default() + &message.message);
+                }
+                _ => {}
+            }
+        }
         match request {
             Request::Print(_) | Request::Report(_) if self.is_silent => {}
             Request::Print(text) if self.format == Format::Table => {

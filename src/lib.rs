@@ -4,12 +4,17 @@
 pub mod animate;
 mod diagram;
 pub mod drive;
+pub mod experiment;
 pub mod host;
 pub mod messages;
 pub mod model;
 pub mod options;
+pub mod output;
 pub mod paths;
 pub mod prompt;
+mod record;
+mod slurm;
+pub mod variation;
 
 use std::process::ExitCode;
 

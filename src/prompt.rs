@@ -12,6 +12,7 @@ use puck_repl::{Environment, Language, Origin, Refusal};
 use crate::host::Console;
 use crate::model::{Compiled, Model};
 use crate::options::Options;
+use crate::variation::Variation;
 use crate::{Failure, drive, messages};
 
 /// Shows a deck's messages, and opens its output. It fails if the deck has errors.
@@ -20,20 +21,43 @@ pub type Preparation<'a> = &'a dyn Fn(&Model) -> Result<Console, Failure>;
 struct Surroundings<'a> {
     options: &'a Options,
     prepare: Preparation<'a>,
+    variation: Option<&'a Variation>,
 }
 
 pub fn run(file: Option<&Path>, options: &Options, prepare: Preparation) -> Result<(), Failure> {
+    run_varied(file, options, prepare, None)
+}
+
+/// The variation holds for each file that is loaded.
+pub fn run_varied(
+    file: Option<&Path>,
+    options: &Options,
+    prepare: Preparation,
+    variation: Option<&Variation>,
+) -> Result<(), Failure> {
     drive::listen_for_interrupts();
-    puck_repl::run(&mut Surroundings { options, prepare }, file).map_err(Failure::Use)
+    puck_repl::run(
+        &mut Surroundings {
+            options,
+            prepare,
+            variation,
+        },
+        file,
+    )
+    .map_err(Failure::Use)
 }
 
 impl Surroundings<'_> {
     fn open_model(&self, origin: Origin) -> Result<Box<dyn Language>, Failure> {
-        let model = match origin {
+        let is_file = matches!(origin, Origin::File(_));
+        let mut model = match origin {
             Origin::File(path) => Model::load(path, &self.options.limits)?,
             Origin::Typed(text) => Model::typed(text, &self.options.limits),
         };
         let console = (self.prepare)(&model)?;
+        if let Some(variation) = self.variation.filter(|_| is_file) {
+            variation.apply(&mut model)?;
+        }
         let has_listing = console.has_listing();
         let host = Arc::new(Mutex::new(console));
         let opened = match model.compiled {

@@ -20,6 +20,7 @@ mod model;
 pub mod operations;
 mod read;
 pub mod report;
+mod settings;
 mod simulation;
 mod symbols;
 mod syntax;

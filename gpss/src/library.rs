@@ -4,8 +4,10 @@ use std::sync::{Arc, LazyLock};
 
 use ahash::AHashMap;
 use puck_kernel::{Expr, Failure, Library, Machine, Native, Span, Stmt, call, run};
+use puck_stats::Gauge;
+use puck_stats::report::Report;
 
-use crate::report::Extent;
+use crate::report::{self, Extent};
 use crate::world::{self, World, transaction};
 use crate::{Class, Limits, Model, SharedHost, simulation};
 
@@ -106,4 +108,68 @@ pub fn transaction_number() -> Expr {
 /// What must come before an imported block terminates a puck.
 pub fn withdrawal() -> Stmt {
     run(transaction::withdraw, [])
+}
+
+/// Parts a clone from the host that it shares with its origin.
+pub fn set_host(machine: &mut Machine, host: SharedHost) {
+    if let Some((world, _)) = machine.library_and_core::<World>() {
+        world.host = host;
+    }
+}
+
+/// Makes every report the standard one, whatever a REPORT section says.
+pub fn want_data(machine: &mut Machine) {
+    if let Some((world, _)) = machine.library_and_core::<World>() {
+        world.wants_data = true;
+    }
+}
+
+/// The standard report, as things stand.
+pub fn report(machine: &Machine) -> Report {
+    let standard = |world| report::standard(world, machine.core(), Extent::Standard);
+    machine.library().map(standard).unwrap_or_default()
+}
+
+/// A warning, if one random stream has drawn the numbers of another.
+pub fn overlap(machine: &Machine) -> Option<String> {
+    let world = machine.library::<World>()?;
+    let streams = world
+        .streams
+        .iter()
+        .map(|(number, stream)| (world.model.name(Class::Stream, number), stream.clone()));
+    world.seeding.overlap(&streams.collect::<Vec<_>>())
+}
+
+/// The facilities, storages and queues that have been entered.
+pub fn gauges(machine: &Machine) -> Vec<Gauge> {
+    let Some(world) = machine.library::<World>() else {
+        return Vec::new();
+    };
+    let facilities = world
+        .facilities
+        .iter()
+        .map(|(number, entity)| (Class::Facility, number, entity.usage.level, Some(1)));
+    let storages = world.storages.iter().map(|(number, entity)| {
+        (
+            Class::Storage,
+            number,
+            entity.usage.level,
+            Some(entity.capacity),
+        )
+    });
+    let queues = world
+        .queues
+        .iter()
+        .map(|(number, entity)| (Class::Queue, number, entity.level, None));
+    let used = facilities
+        .chain(storages)
+        .chain(queues)
+        .filter(|entity| entity.2.entries > 0);
+    let gauges = used.map(|(class, number, level, capacity)| Gauge {
+        id: (class.facts().noun, number as u64),
+        title: world.model.describe(class, number),
+        level,
+        capacity,
+    });
+    gauges.collect()
 }

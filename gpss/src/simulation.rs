@@ -49,6 +49,14 @@ impl Simulation {
         self.machine.library_and_core().expect("it was linked in")
     }
 
+    pub fn machine(&self) -> &Machine {
+        &self.machine
+    }
+
+    pub fn machine_mut(&mut self) -> &mut Machine {
+        &mut self.machine
+    }
+
     pub fn clock(&self) -> Time {
         self.machine.core().now()
     }

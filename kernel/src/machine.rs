@@ -187,6 +187,10 @@ impl Machine {
         &self.core
     }
 
+    pub fn core_mut(&mut self) -> &mut Core {
+        &mut self.core
+    }
+
     pub fn library<L: Library>(&self) -> Option<&L> {
         self.libraries
             .iter()

@@ -61,7 +61,7 @@ pub fn grid(columns: &[String], rows: &[Vec<Cell>]) -> String {
     table.to_string()
 }
 
-fn written(cell: &Cell) -> String {
+pub fn written(cell: &Cell) -> String {
     match cell {
         Cell::Empty => String::new(),
         Cell::Integer(value) => value.to_string(),

@@ -12,7 +12,9 @@ mod files;
 mod imports;
 pub mod inspect;
 mod parse;
+mod results;
 mod runtime;
+mod settings;
 mod simulation;
 mod syntax;
 mod token;
@@ -20,6 +22,8 @@ mod token;
 pub use compile::{Compilation, compile};
 pub use imports::{glossary, link_imports};
 use puck_kernel::{Diagnostic, Machine, Span, UNNUMBERED};
+pub use results::{exit_code, final_report, gauges, overlap, set_host, take_reports, want_data};
+pub use settings::replicate_imports;
 pub use simulation::Simulation;
 
 type Result<T = ()> = std::result::Result<T, Box<Diagnostic>>;

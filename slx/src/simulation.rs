@@ -34,6 +34,14 @@ impl<'a> Simulation<'a> {
         })
     }
 
+    pub fn machine(&self) -> &Machine {
+        &self.machine
+    }
+
+    pub fn machine_mut(&mut self) -> &mut Machine {
+        &mut self.machine
+    }
+
     pub fn clock(&self) -> Time {
         self.machine.core().now()
     }

@@ -1,15 +1,18 @@
-//! `puck`: run, check and expand models.
+//! `puck`: run, check and expand models, and experiment with them.
 
 use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 use puck::animate::Animate;
-use puck::drive::{self, cannot_write};
+use puck::drive::cannot_write;
+use puck::experiment::Experiment;
 use puck::host::{Console, Format};
 use puck::model::{Compiled, Model};
 use puck::options::Options;
+use puck::output::{self, Style};
+use puck::variation::Variation;
 use puck::{Failure, messages, prompt};
 use puck_gpss::Severity;
 
@@ -26,11 +29,13 @@ enum Command {
     /// Run a deck or an SLX program, and print its reports
     Run {
         file: PathBuf,
-        #[arg(long, value_enum, default_value_t = Format::Table)]
-        format: Format,
+        #[arg(long, value_enum, default_value_t = Style::Table)]
+        format: Style,
         /// Write the reports to this file
         #[arg(short, long, value_name = "FILE")]
         output: Option<PathBuf>,
+        #[command(flatten)]
+        variation: Variation,
         #[command(flatten)]
         options: Options,
     },
@@ -50,10 +55,18 @@ enum Command {
     Repl {
         file: Option<PathBuf>,
         #[command(flatten)]
+        variation: Variation,
+        #[command(flatten)]
         options: Options,
     },
     /// Make a web page that plays a Proof trace, or a deck's transactions in its block diagram
     Animate(Animate),
+    /// Run many replications, in one scenario or several, and give confidence intervals
+    Experiment(Box<Experiment>),
+    /// Print the script that lets a shell complete these commands
+    Completions { shell: clap_complete::Shell },
+    /// Print the manual page
+    Man,
 }
 
 fn load(file: &Path, options: &Options, least: Severity) -> Result<Model, Failure> {
@@ -74,22 +87,57 @@ fn expand(model: &Model) -> Result<(), Failure> {
         .map_err(cannot_write)
 }
 
+/// One page, with the options of each command after those of the program.
+fn manual(page: &mut dyn Write) -> std::io::Result<()> {
+    let program = Arguments::command();
+    clap_mangen::Man::new(program.clone()).render(page)?;
+    for command in program
+        .get_subcommands()
+        .filter(|command| command.get_arguments().next().is_some())
+    {
+        let mut options = Vec::new();
+        clap_mangen::Man::new(command.clone()).render_options_section(&mut options)?;
+        let heading = format!(".SH \"PUCK {}\"", command.get_name().to_uppercase());
+        page.write_all(
+            String::from_utf8_lossy(&options)
+                .replace(".SH OPTIONS", &heading)
+                .as_bytes(),
+        )?;
+    }
+    Ok(())
+}
+
 fn obey(command: &Command) -> Result<(), Failure> {
     match command {
         Command::Run {
             file,
             format,
             output,
+            variation,
             options,
         } => {
-            let model = load(file, options, Severity::Warning)?;
-            let console = Console::new(&model, options, *format, output.as_deref())?;
-            drive::run(&model, &options.limits, console, |_, _| String::new())
+            let mut model = load(file, options, Severity::Warning)?;
+            variation.apply(&mut model)?;
+            output::run(&mut model, options, variation, *format, output.as_deref())
         }
-        Command::Repl { file, options } => prompt::run(file.as_deref(), options, &|model| {
-            messages::show_all(model, Severity::Warning)?;
-            Console::new(model, options, Format::Table, None)
-        }),
+        Command::Repl {
+            file,
+            variation,
+            options,
+        } => {
+            let prepare = |model: &Model| {
+                messages::show_all(model, Severity::Warning)?;
+                Console::new(model, options, Format::Table, None)
+            };
+            prompt::run_varied(file.as_deref(), options, &prepare, Some(variation))
+        }
+        Command::Experiment(experiment) => experiment.run(),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(*shell, &mut Arguments::command(), "puck", &mut script);
+            std::io::stdout().write_all(&script).map_err(cannot_write)
+        }
+        Command::Man => manual(&mut std::io::stdout()).map_err(cannot_write),
         Command::Animate(animate) => animate.run(),
         Command::Check { file, options } => load(file, options, Severity::Note).map(|_| ()),
         Command::Expand { file, options } => expand(&load(file, options, Severity::Warning)?),
@@ -98,10 +146,14 @@ fn obey(command: &Command) -> Result<(), Failure> {
 
 fn main() -> ExitCode {
     let Arguments { command } = Arguments::parse();
-    let (Command::Run { options, .. }
-    | Command::Check { options, .. }
-    | Command::Repl { options, .. }
-    | Command::Animate(Animate { options, .. })
-    | Command::Expand { options, .. }) = &command;
-    puck::main(&options.limits, || obey(&command))
+    let limits = match &command {
+        Command::Run { options, .. }
+        | Command::Check { options, .. }
+        | Command::Repl { options, .. }
+        | Command::Animate(Animate { options, .. })
+        | Command::Expand { options, .. } => options.limits.clone(),
+        Command::Experiment(experiment) => experiment.options.limits.clone(),
+        Command::Completions { .. } | Command::Man => Default::default(),
+    };
+    puck::main(&limits, || obey(&command))
 }

@@ -13,6 +13,17 @@ pub struct Level {
     area: f64,
 }
 
+/// An entity's level, as a chart over time needs it.
+#[derive(Clone, Debug)]
+pub struct Gauge {
+    /// The same throughout a run, and different for each entity.
+    pub id: (&'static str, u64),
+    pub title: String,
+    pub level: Level,
+    /// A queue has none.
+    pub capacity: Option<i64>,
+}
+
 impl Level {
     #[inline]
     pub fn add(&mut self, now: f64, units: i64) {

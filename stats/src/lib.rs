@@ -8,13 +8,15 @@ mod histogram;
 mod level;
 mod logarithm;
 pub mod report;
+mod seeding;
 mod stream;
 mod tally;
 pub mod variates;
 
 pub use histogram::Histogram;
-pub use level::Level;
+pub use level::{Gauge, Level};
 pub use logarithm::logarithm;
+pub use seeding::Seeding;
 pub use stream::Stream;
 pub use tally::Tally;
 

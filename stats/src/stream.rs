@@ -1,6 +1,10 @@
 //! The random number generator of GPSS/H: one long Lehmer sequence, entered at any position.
+//! A replication may put a generator of far longer period in its place.
 
 use std::convert::Infallible;
+
+use rand_chacha::ChaCha8Rng;
+use rand_core::Rng;
 
 const MODULUS: u64 = (1 << 31) - 1;
 const MULTIPLIER: u64 = 742_938_285;
@@ -12,6 +16,9 @@ const SCALE: f64 = 4.656_612_873_077_405e-10;
 #[derive(Clone, Debug)]
 pub struct Stream {
     state: u64,
+    long: Option<Box<ChaCha8Rng>>,
+    /// The position at which it was made.
+    origin: u64,
     is_antithetic: bool,
     /// What turns the generator's integer into a fraction.
     scale: f64,
@@ -32,11 +39,27 @@ impl Stream {
         }
         Stream {
             state,
+            long: None,
+            origin: position,
             is_antithetic,
             scale: SCALE,
             first_position: position,
             cells: [0; CELLS],
         }
+    }
+
+    /// Its positions only count its draws.
+    pub(crate) fn of(generator: ChaCha8Rng, position: u64, is_antithetic: bool) -> Stream {
+        Stream {
+            long: Some(Box::new(generator)),
+            origin: position,
+            first_position: position,
+            ..Stream::at(0, is_antithetic)
+        }
+    }
+
+    pub(crate) fn origin(&self) -> u64 {
+        self.origin
     }
 
     /// The same stream as SLX scales it, by the modulus itself.
@@ -67,7 +90,10 @@ impl Stream {
 
     #[inline]
     fn bits(&mut self) -> u32 {
-        self.state = multiply(self.state, MULTIPLIER);
+        self.state = match &mut self.long {
+            None => multiply(self.state, MULTIPLIER),
+            Some(generator) => long_draw(generator),
+        };
         let bits = if self.is_antithetic {
             MODULUS - self.state
         } else {
@@ -108,6 +134,16 @@ impl Stream {
             .map(|&count| count as f64 - expected)
             .map(|gap| gap * gap);
         (expected >= 5.0).then(|| tabled_tail(squares.sum::<f64>() / expected))
+    }
+}
+
+/// In the range of the Lehmer generator.
+#[inline(never)]
+fn long_draw(generator: &mut ChaCha8Rng) -> u64 {
+    loop {
+        if let bits @ 1..MODULUS = u64::from(generator.next_u32() >> 1) {
+            return bits;
+        }
     }
 }
 

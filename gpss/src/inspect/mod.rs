@@ -24,7 +24,7 @@ use crate::{
 };
 
 /// An expression or an assignment, ready to be evaluated.
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct Question {
     query: Query,
     kind: Type,
@@ -212,17 +212,7 @@ impl Inspector {
 
     /// Blanks may stand between the parts of the expression.
     pub fn question(&self, machine: &Machine, text: &str) -> Result<Question> {
-        self.prepare(machine, text, false)
-    }
-
-    fn prepare(&self, machine: &Machine, text: &str, assigns: bool) -> Result<Question> {
-        let value = expand::question(&self.compilation, &without_blanks(text), assigns)?;
-        let query = machine.prepare(&self.compilation.program, ProcedureId(0), &value);
-        Ok(Question {
-            query: query.map_err(|error| complaint(error.to_string()))?,
-            kind: value.kind(),
-            has_effects: may_draw(&value),
-        })
+        self.compilation.prepare(machine, text, false)
     }
 
     /// The value as that transaction sees it. The run is left as it was.
@@ -235,7 +225,10 @@ impl Inspector {
 
     /// Does `TARGET=VALUE`, as a BLET block would.
     pub fn assign(&self, machine: &mut Machine, text: &str, puck: PuckId) -> Result {
-        let (question, mut changed) = (self.prepare(machine, text, true)?, machine.clone());
+        let (question, mut changed) = (
+            self.compilation.prepare(machine, text, true)?,
+            machine.clone(),
+        );
         evaluate(&mut changed, &question, puck)?;
         let (_, core) = changed
             .library_and_core::<World>()
@@ -286,6 +279,30 @@ impl Inspector {
             }
         }
         text
+    }
+}
+
+impl Compilation {
+    /// An expression that can be asked of the machine, and of its clones.
+    pub fn question(&self, machine: &Machine, text: &str) -> Result<Question> {
+        self.prepare(machine, text, false)
+    }
+
+    fn prepare(&self, machine: &Machine, text: &str, assigns: bool) -> Result<Question> {
+        let value = expand::question(self, &without_blanks(text), assigns)?;
+        let query = machine.prepare(&self.program, ProcedureId(0), &value);
+        Ok(Question {
+            query: query.map_err(|error| complaint(error.to_string()))?,
+            kind: value.kind(),
+            has_effects: may_draw(&value),
+        })
+    }
+}
+
+impl Question {
+    /// The value as the control statements see it.
+    pub fn ask(&self, machine: &mut Machine) -> Result<Cell> {
+        evaluate(machine, self, machine.core().active())
     }
 }
 

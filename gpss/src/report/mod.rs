@@ -70,8 +70,8 @@ pub(crate) const ALL: Numbers = 1..=i32::MAX;
 /// What START prints: the standard report, or what a REPORT section makes of it.
 pub(crate) fn of_run(world: &World, core: &Core, extent: Extent, is_snap: bool) -> Report {
     let mut report = match &world.model.editor {
-        Some(edits) => editor::obey(edits, world, core, extent),
-        None => standard(world, core, extent),
+        Some(edits) if !world.wants_data => editor::obey(edits, world, core, extent),
+        _ => standard(world, core, extent),
     };
     if is_snap {
         report.sections.insert(0, Section::new("snap", &[]));

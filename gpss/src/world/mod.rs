@@ -39,7 +39,7 @@ use std::sync::Arc;
 use ahash::AHashSet;
 pub(crate) use pool::Pool;
 use puck_kernel::{Core, Fault, Outcome, PuckId};
-use puck_stats::Stream;
+use puck_stats::{Seeding, Stream};
 use transaction::Transaction;
 
 use crate::{Class, Limit, Model, SharedHost, UNNUMBERED, Width};
@@ -47,7 +47,10 @@ use crate::{Class, Limit, Model, SharedHost, UNNUMBERED, Width};
 #[derive(Clone)]
 pub struct World {
     pub(crate) model: Arc<Model>,
-    host: SharedHost,
+    pub(crate) host: SharedHost,
+    /// A REPORT section is passed over, since the figures are wanted and not their layout.
+    pub(crate) wants_data: bool,
+    pub(crate) seeding: Seeding,
     pub(crate) requests: u64,
     /// While a debugger evaluates something, there are no warnings.
     pub(crate) is_silent: bool,
@@ -93,6 +96,8 @@ impl World {
         let stream = |number| Stream::at(100_000 * number as u64, false);
         World {
             host,
+            wants_data: false,
+            seeding: Seeding::default(),
             requests: 0,
             is_silent: false,
             holdings: None,

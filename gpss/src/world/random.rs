@@ -1,7 +1,7 @@
 //! Draws from the random streams.
 
 use puck_kernel::{Core, Outcome};
-use puck_stats::{Stream, variates};
+use puck_stats::{Seeding, Stream, variates};
 
 use super::{World, fail, fail_with};
 use crate::UNNUMBERED;
@@ -111,8 +111,19 @@ pub fn seek(world: &mut World, _: &mut Core, number: i32, position: i32) -> Outc
     if position == 0 {
         return fail(498, "RMULT cannot set a stream to position 0");
     }
-    *world.streams.get(number)? = Stream::at(position.unsigned_abs().into(), position < 0);
+    *world.streams.get(number)? =
+        world
+            .seeding
+            .stream(position.unsigned_abs().into(), position < 0, 0);
     Ok(())
+}
+
+/// Before anything is drawn.
+pub fn replicate(world: &mut World, _: &mut Core, seed: i32, sample: i32, flags: i32) {
+    world.seeding = Seeding::from_numbers([seed, sample, flags]);
+    for (_, stream) in world.streams.iter_mut() {
+        *stream = world.seeding.stream(stream.first_position(), false, 0);
+    }
 }
 
 pub fn position(world: &mut World, core: &mut Core, number: i32) -> Outcome<i32> {

@@ -380,6 +380,32 @@ impl Emitter<'_> {
 }
 
 impl Unit {
+    /// The names of the user's globals, each with its variable if it holds one number.
+    pub fn own_globals(
+        &self,
+        compiler: &crate::compiler::Compiler,
+    ) -> Vec<(Rc<str>, Option<puck_kernel::Variable>)> {
+        let mut entries: Vec<_> = self
+            .globals
+            .values()
+            .flatten()
+            .filter(|entry| !compiler.catalog.modules[entry.declaration.module].is_shipped)
+            .collect();
+        entries.sort_by_key(|entry| entry.declaration.serial);
+        let variable = |entry: &Entry| match (&entry.storage, &entry.ty) {
+            (Storage::Place(place), Ty::Integer | Ty::Real)
+                if !entry.declaration.prefixes.has("constant") =>
+            {
+                Some(place.variable())
+            }
+            _ => None,
+        };
+        entries
+            .into_iter()
+            .map(|entry| (entry.declaration.name.text.clone(), variable(entry)))
+            .collect()
+    }
+
     /// The attributes and locals that a procedure can see.
     pub fn visible_names(&self, scope: ProcedureId) -> Vec<String> {
         let Some(frame) = self.frames.get(&scope.0) else {

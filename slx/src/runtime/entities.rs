@@ -3,7 +3,7 @@
 use puck_gpss::Limit;
 use puck_gpss::equipment::{Facility, Queue, Storage};
 use puck_kernel::{Core, Object, Outcome, Payload, PuckId, PuckState};
-use puck_stats::{Level, ratio};
+use puck_stats::{Gauge, Level, ratio};
 
 use super::{HIDDEN_FIELDS, Runtime, fail};
 
@@ -93,6 +93,31 @@ fn not_negative(units: i32) -> Outcome<i64> {
         ..0 => fail(format!("the number of units is negative: {units}")),
         _ => Ok(units.into()),
     }
+}
+
+pub(crate) fn gauges(runtime: &Runtime, core: &Core) -> Vec<Gauge> {
+    let gauge = |(object, _): (Object, _)| {
+        let (noun, level, capacity) =
+            if let Ok(Entity::<Facility>(entity, _)) = core.payload(object) {
+                ("facility", entity.usage.level, Some(1))
+            } else if let Ok(Entity::<Storage>(entity, _)) = core.payload(object) {
+                ("storage", entity.usage.level, Some(entity.capacity))
+            } else {
+                (
+                    "queue",
+                    core.payload::<Entity<Queue>>(object).ok()?.0.level,
+                    None,
+                )
+            };
+        let title = format!("{noun} {}", runtime.label(core, object));
+        (level.entries > 0).then_some(Gauge {
+            id: ("object", object.0.0),
+            title,
+            level,
+            capacity,
+        })
+    };
+    core.objects().filter_map(gauge).collect()
 }
 
 impl Runtime {

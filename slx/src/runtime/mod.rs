@@ -9,6 +9,7 @@ mod checkpoints;
 pub(crate) mod conveyors;
 pub(crate) mod definition;
 pub(crate) mod entities;
+mod figures;
 pub(crate) mod files;
 pub(crate) mod input;
 mod layouts;
@@ -29,6 +30,8 @@ use std::sync::Arc;
 use ahash::{AHashMap, AHashSet};
 use puck_gpss::{Limit, Limits, Request, SharedHost};
 use puck_kernel::{ClassId, Core, Diagnostic, Fault, Native, Object, Outcome, Span, UNNUMBERED};
+use puck_stats::Seeding;
+use puck_stats::report::Report;
 pub(crate) use variates::VARIATES;
 
 /// The kernel's first classes. Those of the program follow.
@@ -66,7 +69,10 @@ pub(crate) struct ClassFacts {
 pub(crate) struct Runtime {
     pub tables: Arc<Tables>,
     pub limits: Limits,
-    host: SharedHost,
+    pub host: SharedHost,
+    seeding: Seeding,
+    /// Kept only if they are wanted as data.
+    pub reports: Option<Vec<Report>>,
     is_in_deck: bool,
     pub requests: u64,
     /// While it is there, output goes here and the host is left alone.
@@ -103,6 +109,8 @@ impl Runtime {
             tables,
             limits: limits.clone(),
             host,
+            seeding: Seeding::default(),
+            reports: None,
             is_in_deck,
             requests: if is_in_deck { IN_DECK } else { 0 },
             captured: None,
@@ -192,6 +200,7 @@ pub(crate) fn natives() -> Vec<Native> {
         entities: open_facility open_storage open_queue want is_free seize is_preemptable preempt
             give_up set_facility_available has_room enter leave set_storage_available join depart
             figure reset suspend restore holder;
+        figures: begin record;
         files: define open close is_open;
         layouts: read path_length point path_point;
         math: atan2 power real_time processor_speed scramble;

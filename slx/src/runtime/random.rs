@@ -2,7 +2,7 @@
 
 use puck_kernel::{Core, Object, Outcome, Payload};
 use puck_stats::bezier::Bezier;
-use puck_stats::{Stream, variates};
+use puck_stats::{Seeding, Stream, variates};
 
 use super::{Runtime, VARIATES, fail};
 
@@ -30,8 +30,24 @@ fn stream(core: &mut Core, object: Object) -> Outcome<&mut Stream> {
     Ok(&mut core.payload_mut::<Source>(object)?.0)
 }
 
+/// Before any stream is made.
+pub fn replicate(runtime: &mut Runtime, _: &mut Core, seed: i32, sample: i32, flags: i32) {
+    runtime.seeding = Seeding::from_numbers([seed, sample, flags]);
+}
+
+pub(crate) fn overlap(runtime: &Runtime, core: &Core) -> Option<String> {
+    let named = |(object, _)| {
+        core.payload(object)
+            .ok()
+            .map(|Source(stream)| (runtime.label(core, object), stream.clone()))
+    };
+    runtime
+        .seeding
+        .overlap(&core.objects().filter_map(named).collect::<Vec<_>>())
+}
+
 pub fn seek(
-    _: &mut Runtime,
+    runtime: &mut Runtime,
     core: &mut Core,
     object: Object,
     position: i32,
@@ -42,7 +58,12 @@ pub fn seek(
     };
     core.attach(
         object,
-        Source(Stream::at(position, is_antithetic).scaled_by_modulus()),
+        Source(
+            runtime
+                .seeding
+                .stream(position, is_antithetic, 1)
+                .scaled_by_modulus(),
+        ),
         0,
     )
 }

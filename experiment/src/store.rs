@@ -1,0 +1,175 @@
+//! The folder of an experiment: `experiment.json`, and a folder for each finished replication.
+
+use std::fs;
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+use sha2::{Digest, Sha256};
+
+use crate::{Design, Replication, Result, Results, Task};
+
+const VERSION: u32 = 1;
+const MANIFEST: &str = "experiment.json";
+const RESULT: &str = "result.json";
+
+#[derive(Serialize, Deserialize)]
+struct Manifest {
+    version: u32,
+    /// Of the model's text.
+    digest: String,
+    design: Design,
+}
+
+pub struct Store {
+    folder: PathBuf,
+    digest: String,
+    pub design: Design,
+}
+
+pub fn digest<'a>(texts: impl IntoIterator<Item = &'a str>) -> String {
+    let mut hasher = Sha256::new();
+    for text in texts {
+        hasher.update((text.len() as u64).to_le_bytes());
+        hasher.update(text);
+    }
+    hasher
+        .finalize()
+        .iter()
+        .map(|byte| format!("{byte:02x}"))
+        .collect()
+}
+
+/// The file is there whole, or not at all. Shards on other machines may write it at the same time.
+fn write_whole(path: &Path, value: &impl Serialize) -> Result {
+    let unique =
+        std::hash::BuildHasher::hash_one(&std::hash::RandomState::new(), std::process::id());
+    let draft = path.with_extension(format!("{unique:x}.part"));
+    let write = || {
+        fs::File::create(&draft)?.write_all(&serde_json::to_vec_pretty(value)?)?;
+        fs::rename(&draft, path)
+    };
+    write().map_err(|error| cannot_write(path, error))
+}
+
+fn cannot_write(path: &Path, error: io::Error) -> String {
+    format!("cannot write {}: {error}", path.display())
+}
+
+fn read<T: DeserializeOwned>(path: &Path) -> Result<T> {
+    let bytes =
+        fs::read(path).map_err(|error| format!("cannot read {}: {error}", path.display()))?;
+    serde_json::from_slice(&bytes)
+        .map_err(|error| format!("{} is damaged: {error}", path.display()))
+}
+
+impl Store {
+    pub fn open(folder: &Path) -> Result<Store> {
+        let path = folder.join(MANIFEST);
+        if read::<serde_json::Value>(&path)?["version"] != VERSION {
+            return Err(format!(
+                "{} is of a version that this release does not know",
+                path.display()
+            ));
+        }
+        let Manifest { digest, design, .. } = read(&path)?;
+        Ok(Store {
+            folder: folder.into(),
+            digest,
+            design,
+        })
+    }
+
+    /// Begins an experiment in the folder, or takes up the same one.
+    pub fn create(folder: &Path, digest: String, design: &Design) -> Result<Store> {
+        let store = Store {
+            folder: folder.into(),
+            digest,
+            design: design.clone(),
+        };
+        if folder.join(MANIFEST).exists() {
+            Store::open(folder)?.check_same(&store)?;
+        } else if folder.join("scenario-1").exists() {
+            return Err(format!(
+                "{} holds results, but no {MANIFEST} that says of what",
+                folder.display()
+            ));
+        }
+        fs::create_dir_all(folder).map_err(|error| cannot_write(folder, error))?;
+        store.save().map(|()| store)
+    }
+
+    pub fn save(&self) -> Result {
+        let manifest = Manifest {
+            version: VERSION,
+            digest: self.digest.clone(),
+            design: self.design.clone(),
+        };
+        write_whole(&self.folder.join(MANIFEST), &manifest)
+    }
+
+    /// The count of replications, the confidence and the model's name change no result.
+    pub fn check_same(&self, other: &Store) -> Result {
+        let Design {
+            model,
+            replications,
+            confidence,
+            ..
+        } = self.design.clone();
+        let what = if self.digest != other.digest {
+            "the model has changed"
+        } else if self.design
+            != (Design {
+                model,
+                replications,
+                confidence,
+                ..other.design.clone()
+            })
+        {
+            "the scenarios, the measures, the warm-up or the seeding have changed"
+        } else {
+            return Ok(());
+        };
+        Err(format!(
+            "{what} since the results in {} were made; choose another folder, or remove that one",
+            self.folder.display()
+        ))
+    }
+
+    fn place(&self, (scenario, number): Task) -> PathBuf {
+        self.folder
+            .join(format!("scenario-{}/replication-{number}", scenario + 1))
+    }
+
+    /// What the model has written goes into `files`, each under a name that cannot lead out of it.
+    pub fn keep(&self, task: Task, replication: &Replication) -> Result {
+        let place = self.place(task);
+        let flat = |name: &str| {
+            name.replace('%', "%25")
+                .replace('/', "%2F")
+                .replace('\\', "%5C")
+                .replace(':', "%3A")
+                .replace("..", "%2E%2E")
+        };
+        let files = replication
+            .files
+            .iter()
+            .map(|(name, text)| (place.join("files").join(flat(name)), text));
+        let output = (place.join("output.txt"), &replication.output);
+        fs::create_dir_all(&place).map_err(|error| cannot_write(&place, error))?;
+        for (path, text) in files.chain((!output.1.is_empty()).then_some(output)) {
+            let written = fs::create_dir_all(path.parent().unwrap_or(&place))
+                .and_then(|()| fs::write(&path, text));
+            written.map_err(|error| cannot_write(&path, error))?;
+        }
+        write_whole(&place.join(RESULT), replication)
+    }
+
+    /// Those of the tasks that have been kept. One that a crash of the machine has damaged has not.
+    pub fn results(&self, tasks: impl Iterator<Item = Task>) -> Results {
+        tasks
+            .filter_map(|task| Some((task, read(&self.place(task).join(RESULT)).ok()?)))
+            .collect()
+    }
+}

@@ -1,0 +1,368 @@
+//! `puck experiment`: from its options to a summary.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::num::NonZeroUsize;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use indicatif::{ProgressBar, ProgressStyle};
+use puck_experiment::{
+    Design, Reader, Results, Scenario, Store, Summary, Template, digest, read_scenarios, run_all,
+};
+use puck_gpss::Severity;
+
+use crate::model::{Compiled, Model};
+use crate::options::Options;
+use crate::output::{self, Style};
+use crate::variation::{Conditions, check_distinct, subject};
+use crate::{Failure, messages, paths, slurm};
+
+const MOST_TASKS: usize = 10_000_000;
+const MOST_SHOWN: usize = 10;
+
+#[derive(clap::Args)]
+#[command(
+    args_conflicts_with_subcommands = true,
+    subcommand_negates_reqs = true,
+    disable_help_subcommand = true
+)]
+pub struct Experiment {
+    #[command(subcommand)]
+    merge: Option<Merge>,
+    #[arg(required = true)]
+    file: Option<PathBuf>,
+    /// How many in each scenario; with --precision, to begin with
+    #[arg(long, short = 'n', value_name = "N", default_value_t = 10, value_parser = clap::value_parser!(u32).range(1..))]
+    replications: u32,
+    #[command(flatten)]
+    conditions: Conditions,
+    /// A table with a row of names, and a row of values for each scenario
+    #[arg(long, value_name = "FILE.csv")]
+    scenarios: Option<PathBuf>,
+    /// An expression, or a figure such as queues.LINE.average_time [default: the main statistics]
+    #[arg(
+        long = "measure",
+        value_name = "EXPRESSION",
+        allow_hyphen_values = true
+    )]
+    measures: Vec<String>,
+    /// Go on until each interval's half width is this share of its mean, such as 2%
+    #[arg(long, value_name = "SHARE", value_parser = share, conflicts_with_all = ["shard", "slurm"])]
+    precision: Option<f64>,
+    /// Where --precision gives up
+    #[arg(long, value_name = "N", default_value_t = 10_000)]
+    max_replications: u32,
+    #[arg(long, value_name = "SHARE", value_parser = share, default_value = "95%")]
+    confidence: f64,
+    /// How many replications run at once [default: one for each processor]
+    #[arg(long, short, value_name = "N")]
+    jobs: Option<NonZeroUsize>,
+    /// Keep each replication here, and go on from what is there
+    #[arg(long, value_name = "FOLDER")]
+    out: Option<PathBuf>,
+    /// Run only this part, such as 2/3; `puck experiment merge` then makes the summary
+    #[arg(long, value_name = "I/N", value_parser = shard, requires = "out")]
+    shard: Option<(usize, usize)>,
+    /// Submit that many shards to Slurm, and a merge that waits for them
+    #[arg(long, value_name = "SHARDS", num_args = 0..=1, default_missing_value = "10", requires = "out", conflicts_with = "shard")]
+    slurm: Option<NonZeroUsize>,
+    #[command(flatten)]
+    destination: Destination,
+    #[command(flatten)]
+    pub options: Options,
+}
+
+#[derive(clap::Subcommand)]
+enum Merge {
+    /// Summarise the replications that shards have left in these folders
+    Merge {
+        #[arg(required = true)]
+        folders: Vec<PathBuf>,
+        #[command(flatten)]
+        destination: Destination,
+    },
+}
+
+#[derive(clap::Args)]
+pub(crate) struct Destination {
+    #[arg(long, value_enum, default_value_t = Style::Table)]
+    pub format: Style,
+    /// Write the summary to this file
+    #[arg(short, long, value_name = "FILE")]
+    pub output: Option<PathBuf>,
+}
+
+fn share(text: &str) -> Result<f64, &'static str> {
+    let (number, whole) = text
+        .strip_suffix('%')
+        .map_or((text, 1.0), |number| (number, 100.0));
+    let share = number.trim().parse().ok().map(|number: f64| number / whole);
+    share
+        .filter(|&share| share > 0.0 && share < 1.0)
+        .ok_or("it must be a share such as 2% or 0.02")
+}
+
+fn shard(text: &str) -> Result<(usize, usize), &'static str> {
+    let parts = text
+        .split_once('/')
+        .and_then(|(own, all)| own.parse().ok().zip(all.parse().ok()));
+    parts
+        .filter(|&(own, all)| (1..=all).contains(&own))
+        .ok_or("the form is I/N, where I runs from 1 to N")
+}
+
+impl Experiment {
+    pub fn run(&self) -> Result<(), Failure> {
+        if let Some(Merge::Merge {
+            folders,
+            destination,
+        }) = &self.merge
+        {
+            let (design, results) = merge(folders).map_err(Failure::Use)?;
+            return conclude(&design, &results, Some(destination));
+        }
+        let mut model = Model::load(&self.file.clone().unwrap_or_default(), &self.options.limits)?;
+        messages::show_all(&model, Severity::Warning)?;
+        if let Some(output) = &self.destination.output {
+            model.protect(output)?;
+            if self
+                .scenarios
+                .as_ref()
+                .is_some_and(|file| paths::is_same_file(file, output))
+            {
+                return Err(Failure::Use(
+                    "the summary cannot take the place of the scenarios".into(),
+                ));
+            }
+        }
+        match self.conduct(&mut model).map_err(Failure::Use)? {
+            Some((design, results)) => conclude(
+                &design,
+                &results,
+                self.shard.is_none().then_some(&self.destination),
+            ),
+            None => Ok(()),
+        }
+    }
+
+    fn design(&self, model: &mut Model) -> Result<Design, String> {
+        let (conditions, limits) = (&self.conditions, &self.options.limits);
+        let (mut names, mut scenarios) = match &self.scenarios {
+            Some(file) => {
+                let text = paths::read_text(file, limits)
+                    .map_err(|error| format!("cannot read {}: {error}", file.display()))?;
+                let subject = subject(model);
+                read_scenarios(&file.display().to_string(), &text.text, |name| {
+                    subject.check_name(name)
+                })?
+            }
+            None => (Vec::new(), vec![Scenario::default()]),
+        };
+        for sweep in &conditions.settings {
+            scenarios = sweep.cross(&scenarios)?;
+            names.push(sweep.name.clone());
+        }
+        check_distinct(&names, model)?;
+        conditions.check_room(self.replications)?;
+        if matches!(&model.compiled, Compiled::Deck(deck) if !deck.simulates) {
+            return Err("a deck without SIMULATE cannot be run".into());
+        } else if conditions.antithetic && self.replications % 2 == 1 {
+            return Err("--antithetic needs an even number of replications".into());
+        } else if scenarios.len().saturating_mul(self.replications as usize) > MOST_TASKS {
+            return Err(format!("an experiment has at most {MOST_TASKS} runs"));
+        }
+        Ok(Design {
+            model: model.path.display().to_string(),
+            names,
+            scenarios,
+            measures: self.measures.clone(),
+            replications: self.replications,
+            seed: conditions.seed.unwrap_or(1),
+            is_antithetic: conditions.antithetic,
+            uses_original_generator: conditions.uses_original_generator(),
+            warm_up: conditions.warm_up,
+            confidence: self.confidence,
+        })
+    }
+
+    /// `None` if the work has been handed to Slurm.
+    fn conduct(&self, model: &mut Model) -> Result<Option<(Design, Results)>, String> {
+        let (mut design, limits) = (self.design(model)?, self.options.limits.clone());
+        let own = model
+            .sources()
+            .all()
+            .iter()
+            .filter(|source| !source.file.starts_with('<'));
+        let (text, folder) = (
+            digest(own.map(|source| &*source.text)),
+            paths::folder_of(&model.path).to_owned(),
+        );
+        let template = Template::new(subject(model), &design, &limits)?;
+        let mut store = self
+            .out
+            .as_ref()
+            .map(|out| Store::create(out, text, &design))
+            .transpose()?;
+        if let (Some(shards), Some(out)) = (self.slurm, &self.out) {
+            return slurm::submit(
+                shards.get(),
+                self.jobs.map_or(1, NonZeroUsize::get),
+                out,
+                &self.destination,
+            )
+            .map(|()| None);
+        }
+        let reader: Reader = Arc::new(move |name| {
+            Ok(paths::read_text(&paths::find(name, [Path::new(""), &folder])?, &limits)?.text)
+        });
+        let mut results = Results::new();
+        loop {
+            self.complete(&template, &design, store.as_ref(), &reader, &mut results)?;
+            let wanted = self
+                .precision
+                .and_then(|precision| Summary::of(&design, &results).replications_for(precision));
+            let Some(wanted) = wanted else {
+                return Ok(Some((design, results)));
+            };
+            let more = wanted.min(self.max_replications & !u32::from(design.is_antithetic));
+            if more <= design.replications || self.conditions.check_room(more).is_err() {
+                messages::tell(&format!(
+                    "warning: the precision has not been reached in {} replications\n",
+                    design.replications
+                ));
+                return Ok(Some((design, results)));
+            }
+            design.replications = more;
+            if let Some(store) = &mut store {
+                store.design = design.clone();
+                store.save()?;
+            }
+        }
+    }
+
+    /// Runs what is neither among the results nor in the store. What has failed is tried again.
+    fn complete(
+        &self,
+        template: &Template,
+        design: &Design,
+        store: Option<&Store>,
+        reader: &Reader,
+        results: &mut Results,
+    ) -> Result<(), String> {
+        let (own, shards) = self.shard.unwrap_or((1, 1));
+        let mut tasks: Vec<_> = design.tasks().skip(own - 1).step_by(shards).collect();
+        let total = tasks.len();
+        tasks.retain(|task| !results.contains_key(task));
+        let mut kept = store
+            .map(|store| store.results(tasks.iter().copied()))
+            .unwrap_or_default();
+        kept.retain(|_, replication| replication.error.is_none());
+        let inputs: BTreeSet<_> = kept
+            .values()
+            .flat_map(|replication| &replication.inputs)
+            .collect();
+        if let Some((name, _)) = inputs
+            .iter()
+            .find(|(name, known)| reader(name).is_ok_and(|text| digest([&*text]) != **known))
+        {
+            return Err(format!(
+                "{name}, which the model reads, has changed since the kept results were made; choose another folder"
+            ));
+        }
+        results.append(&mut kept);
+        tasks.retain(|task| !results.contains_key(task));
+
+        let style = ProgressStyle::with_template("{wide_bar} {pos}/{len} runs, {eta} left")
+            .expect("it is well formed");
+        let bar = ProgressBar::new(total as u64)
+            .with_style(style)
+            .with_position((total - tasks.len()) as u64);
+        let threads = self
+            .jobs
+            .or(std::thread::available_parallelism().ok())
+            .map_or(1, NonZeroUsize::get);
+        let outcome = run_all(
+            template,
+            design,
+            &tasks,
+            (threads, reader.clone()),
+            |task, mut replication| {
+                store.map_or(Ok(()), |store| store.keep(task, &replication))?;
+                (replication.files, replication.output) = Default::default();
+                results.insert(task, replication);
+                bar.inc(1);
+                Ok(())
+            },
+        );
+        bar.finish_and_clear();
+        outcome
+    }
+}
+
+fn merge(folders: &[PathBuf]) -> Result<(Design, Results), String> {
+    let stores = folders
+        .iter()
+        .map(|folder| Store::open(folder))
+        .collect::<Result<Vec<_>, _>>()?;
+    stores
+        .iter()
+        .try_for_each(|store| store.check_same(&stores[0]))?;
+    let design = &stores[0].design;
+    let results: Results = stores
+        .iter()
+        .flat_map(|store| store.results(design.tasks()))
+        .collect();
+    let missing: Vec<_> = design
+        .tasks()
+        .filter(|task| !results.contains_key(task))
+        .collect();
+    let mut inputs = BTreeMap::new();
+    let mut read = results.values().flat_map(|replication| &replication.inputs);
+    if let Some((name, _)) =
+        read.find(|&(name, digest)| *inputs.entry(name).or_insert(digest) != digest)
+    {
+        return Err(format!("the shards have read different versions of {name}"));
+    }
+    match missing.first() {
+        Some((scenario, number)) => Err(format!(
+            "{} runs are missing, the first being replication {number} of scenario {}; run their shards, or the experiment without --shard",
+            missing.len(),
+            scenario + 1
+        )),
+        None => Ok((design.clone(), results)),
+    }
+}
+
+/// Tells what went wrong, and writes the summary if there is a place for it.
+fn conclude(
+    design: &Design,
+    results: &Results,
+    destination: Option<&Destination>,
+) -> Result<(), Failure> {
+    let summary = Summary::of(design, results);
+    let warnings: BTreeSet<_> = results
+        .values()
+        .flat_map(|replication| &replication.warnings)
+        .collect();
+    for warning in warnings.iter().take(MOST_SHOWN) {
+        messages::tell(&format!("warning: {warning}\n"));
+    }
+    for (task, why) in summary.failures.iter().take(MOST_SHOWN) {
+        messages::tell(&format!(
+            "error: {why}\n  repeat it with: {}\n",
+            output::quoted(design.command(*task))
+        ));
+    }
+    if let Some(Destination { format, output }) = destination {
+        output::deliver(&output::summary(&summary, *format), output.as_deref())?;
+    }
+    if summary.failures.is_empty() {
+        return Ok(());
+    }
+    messages::tell(&format!(
+        "error: {} of {} runs have failed, and are left out\n",
+        summary.failures.len(),
+        results.len()
+    ));
+    Err(Failure::Model)
+}

@@ -1,0 +1,193 @@
+//! JSON and CSV. `docs/data.md` documents their names, which the version stands for.
+
+use puck_experiment::figures::{self, name, written};
+use puck_experiment::{Estimate, Summary};
+use puck_stats::report::{Cell, Section};
+use serde_json::{Map, Value, json};
+
+use super::quoted;
+use crate::model::Model;
+use crate::record::Record;
+use crate::variation::Variation;
+
+const VERSION: i64 = 1;
+
+fn value(cell: &Cell) -> Value {
+    match cell {
+        Cell::Empty => Value::Null,
+        Cell::Integer(value) => json!(value),
+        Cell::Real(value) => json!(value),
+        Cell::Text(text) => json!(text),
+    }
+}
+
+fn section(section: &Section) -> Value {
+    let facts: Map<_, _> = section
+        .facts
+        .iter()
+        .map(|(words, cell)| (name(words), value(cell)))
+        .collect();
+    let row = |cells: &Vec<Cell>| {
+        section
+            .columns
+            .iter()
+            .zip(cells)
+            .map(|(words, cell)| (name(words), value(cell)))
+            .collect()
+    };
+    let rows: Vec<Map<_, _>> = section.rows.iter().map(row).collect();
+    json!({ "topic": name(section.topic), "subject": section.subject, "facts": facts, "rows": rows, "text": section.text })
+}
+
+pub fn run_as_json(model: &Model, variation: &Variation, record: &Record) -> String {
+    let reports = record.reports.iter().map(
+        |report| json!({ "sections": report.sections.iter().map(section).collect::<Value>() }),
+    );
+    let document = json!({
+        "format": "puck-run",
+        "version": VERSION,
+        "model": model.path.display().to_string(),
+        "settings": variation.settings().map(|(name, value)| (name.to_owned(), json!(value))).collect::<Map<_, _>>(),
+        "failed": record.has_failed,
+        "messages": record.messages,
+        "reports": reports.collect::<Value>(),
+        "output": record.output,
+    });
+    format!("{document:#}\n")
+}
+
+pub fn summary_as_json(summary: &Summary) -> String {
+    let design = &summary.design;
+    let scenarios = design.scenarios.iter().map(|scenario| {
+        let settings: Map<_, _> = design
+            .names
+            .iter()
+            .cloned()
+            .zip(scenario.values.iter().map(|value| json!(value)))
+            .collect();
+        json!({ "title": scenario.title, "settings": settings })
+    });
+    let failures = summary.failures.iter().map(|(task, why)| {
+        json!({ "scenario": task.0, "replication": task.1, "error": why, "command": quoted(design.command(*task)) })
+    });
+    let document = json!({
+        "format": "puck-experiment",
+        "version": VERSION,
+        "model": design.model,
+        "replications": design.replications,
+        "seed": design.seed,
+        "generator": if design.uses_original_generator { "original" } else { "long" },
+        "antithetic": design.is_antithetic,
+        "warm_up": design.warm_up,
+        "confidence": design.confidence,
+        "scenarios": scenarios.collect::<Value>(),
+        "estimates": summary.estimates,
+        "differences": summary.differences,
+        "failures": failures.collect::<Value>(),
+    });
+    format!("{document:#}\n")
+}
+
+/// A spreadsheet takes text that begins like a formula for one, unless an apostrophe comes first.
+fn field(cell: &Cell) -> String {
+    match cell {
+        Cell::Text(text)
+            if text.trim_start().starts_with(['=', '+', '-', '@'])
+                || text.starts_with(['\t', '\r']) =>
+        {
+            format!("'{text}")
+        }
+        _ => written(cell),
+    }
+}
+
+/// Without a byte-order mark, a spreadsheet would misread all but ASCII.
+fn csv(columns: impl IntoIterator<Item = String>, rows: impl Iterator<Item = Vec<Cell>>) -> String {
+    let mut writer = csv::WriterBuilder::new()
+        .quote_style(csv::QuoteStyle::NonNumeric)
+        .from_writer(Vec::new());
+    let head = std::iter::once("version".into())
+        .chain(columns)
+        .map(Cell::Text)
+        .collect();
+    for row in std::iter::once(head).chain(rows.map(|row| [vec![VERSION.into()], row].concat())) {
+        writer
+            .write_record(row.iter().map(field))
+            .expect("the rows are equally long");
+    }
+    let text = String::from_utf8_lossy(&writer.into_inner().unwrap_or_default()).into_owned();
+    if text.is_ascii() {
+        text
+    } else {
+        format!("\u{feff}{text}")
+    }
+}
+
+pub fn run_as_csv(record: &Record) -> String {
+    let rows = (1..).zip(&record.reports).flat_map(|(number, report)| {
+        figures::of(report).map(move |figure| {
+            let mut cells = [figure.value.clone(), Cell::Empty];
+            cells.rotate_right(usize::from(figure.value.number().is_none()));
+            let place = [
+                Cell::Integer(number),
+                figure.topic.into(),
+                figure.subject.into(),
+                figure.row.cloned().unwrap_or_default(),
+                figure.name.into(),
+            ];
+            place.into_iter().chain(cells).collect()
+        })
+    });
+    csv(
+        [
+            "report", "topic", "subject", "row", "figure", "value", "text",
+        ]
+        .map(String::from),
+        rows,
+    )
+}
+
+pub fn summary_as_csv(summary: &Summary) -> String {
+    let design = &summary.design;
+    let row = |estimate: &Estimate| {
+        let (scenario, interval) = (&design.scenarios[estimate.scenario], estimate.interval());
+        let cells = [
+            estimate.measure.as_str().into(),
+            scenario.title.as_str().into(),
+            estimate
+                .baseline
+                .map(|baseline| design.scenarios[baseline].title.as_str())
+                .into(),
+            (estimate.count as i64).into(),
+            estimate.mean.into(),
+            estimate.deviation.into(),
+            estimate.half_width.into(),
+            interval.map(|ends| ends.0).into(),
+            interval.map(|ends| ends.1).into(),
+        ];
+        cells
+            .into_iter()
+            .chain(scenario.values.iter().map(|&value| value.into()))
+            .collect()
+    };
+    let columns = [
+        "measure",
+        "scenario",
+        "baseline",
+        "count",
+        "mean",
+        "deviation",
+        "half_width",
+        "low",
+        "high",
+    ];
+    let settings = design.names.iter().map(|name| format!("set_{name}"));
+    csv(
+        columns.map(String::from).into_iter().chain(settings),
+        summary
+            .estimates
+            .iter()
+            .chain(&summary.differences)
+            .map(row),
+    )
+}
