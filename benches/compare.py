@@ -36,7 +36,7 @@ def run(command: list[str]) -> Run:
     done = subprocess.run(command, capture_output=True, text=True, check=False)
     if done.returncode != 0:
         sys.exit(f"{' '.join(command)} has failed:\n{done.stderr}")
-    return Run(time.perf_counter() - start, done.stdout + done.stderr)
+    return Run(time.perf_counter() - start, done.stdout)
 
 
 def race(*commands: list[str], turns: int = TURNS) -> list[Run]:
@@ -190,8 +190,30 @@ def compiling() -> Iterator[Row]:
     yield ratio("compiling and listing 50,000 blocks", large.seconds, "5,000 blocks", small.seconds)
 
 
+def threads() -> Iterator[Row]:
+    command = [PUCK, "experiment", str(MODELS / "tellers.gps"), "-n", "20000", "--measure", "QT(LOBBY)", "--jobs"]
+    one, two = race([*command, "1"], [*command, "2"])
+    assert one.output == two.output, "the threads have changed the answer"
+    yield ratio("20,000 days of `tellers.gps`, on one thread", one.seconds, "on two", two.seconds)
+
+
+def outside() -> Iterator[Row]:
+    count, own = 5_000_000, ('dll = "m";', "{ return x > y ? x - y : 0; }")
+    foreign, plain = race(
+        [PUCK, "run", sized("calls.slx", count), "--library", "libm.so.6"],
+        [PUCK, "run", sized("calls.slx", count, own, tag="own-")],
+    )
+    assert foreign.output == plain.output, "the answers differ"
+    yield ratio(f"{count:,} calls to C", foreign.seconds, "of an SLX procedure", plain.seconds)
+    whole, *parts = (f"{MODELS}/crossing/{name}.slx" for name in ("whole", "cars", "pedestrians", "traffic-light"))
+    path = f"PATH={Path(sys.executable).parent}:{os.environ['PATH']}"
+    federated, alone = race(["env", path, PUCK, "federate", *parts], [PUCK, "run", whole], turns=3)
+    assert federated.output == alone.output, "the answers differ"
+    yield ratio("an hour of the crossing, as three federates", federated.seconds, "as one model", alone.seconds)
+
+
 MEASUREMENTS: list[Callable[[], Iterator[Row]]] = [
-    queue, shop, computation, growth, start, conveyors, language, debugging, compiling,
+    queue, shop, computation, growth, start, conveyors, language, debugging, compiling, threads, outside,
 ]
 
 if __name__ == "__main__":

@@ -164,6 +164,9 @@ impl Experiment {
         }
         check_distinct(&names, model)?;
         conditions.check_room(self.replications)?;
+        if puck_foreign::is_any_open() && self.jobs.map(NonZeroUsize::get) != Some(1) {
+            return Err("threads would share the C library's variables; give --jobs 1, and use --shard for more processes".into());
+        }
         if matches!(&model.compiled, Compiled::Deck(deck) if !deck.simulates) {
             return Err("a deck without SIMULATE cannot be run".into());
         } else if conditions.antithetic && self.replications % 2 == 1 {

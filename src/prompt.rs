@@ -88,6 +88,11 @@ impl Environment for Surroundings<'_> {
         &drive::INTERRUPTED
     }
 
+    fn irreversibility(&self) -> Option<&str> {
+        puck_foreign::is_any_open()
+            .then_some("this replays the run, and a call of a C library cannot be taken back")
+    }
+
     fn wants_colour(&self) -> bool {
         messages::wants_colour(&stdout())
     }

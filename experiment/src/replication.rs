@@ -150,6 +150,7 @@ impl Template {
         let (mut machine, shared): (_, SharedHost) = (self.machine.clone(), host.clone());
         puck_gpss::library::set_host(&mut machine, shared.clone());
         puck_slx::set_host(&mut machine, shared);
+        puck_slx::bar_federations(&mut machine);
         let seeding = Seeding::new(
             design.seed,
             number,

@@ -25,6 +25,7 @@ fn natives() -> Vec<Native> {
         chain: lets_pass link link_in_order begin_search unlink_candidate length maximum
             entries average_length average_time;
         definition: put_in_force in_force begin end interpolate step list;
+        external: number text array call result;
         facility: is_free seize release hand_back is_preemptable preempt can_displace_owner
             save_owners_time displace_owner dismiss_owner begin_outage evict_interrupted
             evict_waiters privilege_waiters settle_outage end_outage is gate;

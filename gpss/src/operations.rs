@@ -8,6 +8,7 @@ use crate::expand::blocks::{
     chains, data, equipment, flow, groups, imported, selection, sets, transfer,
 };
 use crate::expand::control::{declare, define, editor, files, logic, runs};
+use crate::expand::external;
 use crate::expand::{Card, Expansion, terms};
 use crate::{attributes, syntax};
 
@@ -141,7 +142,7 @@ const fn refused(name: &'static str, error: u32, why: &'static str) -> Operation
     operation(name, MANY, Role::Refused(error, why), "", why)
 }
 
-const EXTERNAL: &str = "calls a routine in another language, which is not supported; rewrite the routine with BLET, TEST and ampervariables";
+const EXTERNAL: &str = "calls a routine in a C library, and none is loaded; if you trust it, name it with --library PATH";
 const TAPES: &str =
     "belongs to mainframe versions of GPSS; use FILEDEF with GETLIST and PUTPIC for data";
 const SAVING: &str = "saves or restores a whole run, which is not supported";
@@ -382,4 +383,19 @@ pub fn find(word: &str) -> Option<&'static Operation> {
         .iter()
         .filter(matches)
         .max_by_key(|operation| operation.letters)
+}
+
+#[rustfmt::skip]
+static CALLS: [Operation; 4] = [
+    operation("EXTERNAL", MANY, Role::Control(external::declare), "&routine,...", ""),
+    operation("CALL", MANY, Role::Control(external::control), "&routine(argument,...)", ""),
+    block("BCALL", MANY, external::block, "&routine(argument,...)", ""),
+    block("HELP", MANY, external::block, "routine,[argument,...]", ""),
+];
+
+/// What an operation that is refused for want of a C library becomes once there is one.
+pub(crate) fn with_libraries(operation: &'static Operation) -> &'static Operation {
+    let call = CALLS.iter().find(|call| call.name == operation.name);
+    call.filter(|_| puck_foreign::is_any_open())
+        .unwrap_or(operation)
 }

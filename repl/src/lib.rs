@@ -46,4 +46,9 @@ pub trait Environment {
     fn interrupted(&self) -> &'static AtomicBool;
 
     fn wants_colour(&self) -> bool;
+
+    /// Why no step of a run may be done twice, if that is so.
+    fn irreversibility(&self) -> Option<&str> {
+        None
+    }
 }

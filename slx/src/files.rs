@@ -12,7 +12,7 @@ use crate::syntax::Scoping;
 use crate::token::{Kind, Token, scan};
 use crate::{Result, error};
 
-pub(crate) const SHIPPED: [(&str, &str); 7] = [
+pub(crate) const SHIPPED: [(&str, &str); 9] = [
     ("prelude", include_str!("../modules/prelude.slx")),
     ("stats", include_str!("../modules/stats.slx")),
     ("h7", include_str!("../modules/h7.slx")),
@@ -20,6 +20,11 @@ pub(crate) const SHIPPED: [(&str, &str); 7] = [
     (
         "conveyor-blocks",
         include_str!("../modules/conveyor-blocks.slx"),
+    ),
+    ("federation", include_str!("../modules/federation.slx")),
+    (
+        "federation-blocks",
+        include_str!("../modules/federation-blocks.slx"),
     ),
     ("proof4", include_str!("../modules/proof4.slx")),
     ("gpss", include_str!("../modules/gpss.slx")),

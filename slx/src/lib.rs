@@ -9,6 +9,7 @@ mod compile;
 mod compiler;
 mod emit;
 mod files;
+mod header;
 mod imports;
 pub mod inspect;
 mod parse;
@@ -22,7 +23,9 @@ mod token;
 pub use compile::{Compilation, compile};
 pub use imports::{glossary, link_imports};
 use puck_kernel::{Diagnostic, Machine, Span, UNNUMBERED};
-pub use results::{exit_code, final_report, gauges, overlap, set_host, take_reports, want_data};
+pub use results::{
+    bar_federations, exit_code, final_report, gauges, overlap, set_host, take_reports, want_data,
+};
 pub use settings::replicate_imports;
 pub use simulation::Simulation;
 

@@ -67,3 +67,10 @@ pub fn overlap(machine: &Machine) -> Option<String> {
     let own = || random::overlap(machine.library()?, machine.core());
     puck_gpss::library::overlap(machine).or_else(own)
 }
+
+/// For a run that may be repeated or taken back.
+pub fn bar_federations(machine: &mut Machine) {
+    if let Some(runtime) = runtime(machine) {
+        runtime.membership.is_barred = true;
+    }
+}

@@ -136,7 +136,7 @@ pub(crate) enum Code {
     /// One of the runtime's functions, by name.
     Native(Name),
     Abstract,
-    /// In a C library. Calling it is an error.
+    /// In a C library.
     Foreign,
 }
 

@@ -22,6 +22,8 @@ struct Arguments {
     words: Vec<String>,
     #[command(flatten)]
     options: Options,
+    #[command(flatten)]
+    libraries: puck::libraries::Libraries,
 }
 
 #[derive(Default)]
@@ -118,6 +120,7 @@ fn run(
         deck,
         words,
         options,
+        ..
     }: &Arguments,
 ) -> Result<(), Failure> {
     let words = read_words(words)?;
@@ -133,5 +136,7 @@ fn run(
 
 fn main() -> ExitCode {
     let arguments = Arguments::parse();
-    puck::main(&arguments.options.limits, || run(&arguments))
+    puck::main(&arguments.options.limits, || {
+        arguments.libraries.around(|| run(&arguments))
+    })
 }

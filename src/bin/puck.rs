@@ -8,7 +8,9 @@ use clap::{CommandFactory, Parser, Subcommand};
 use puck::animate::Animate;
 use puck::drive::cannot_write;
 use puck::experiment::Experiment;
+use puck::federate::Federation;
 use puck::host::{Console, Format};
+use puck::libraries::Libraries;
 use puck::model::{Compiled, Model};
 use puck::options::Options;
 use puck::output::{self, Style};
@@ -22,6 +24,8 @@ use puck_gpss::Severity;
 struct Arguments {
     #[command(subcommand)]
     command: Command,
+    #[command(flatten)]
+    libraries: Libraries,
 }
 
 #[derive(Subcommand)]
@@ -63,6 +67,14 @@ enum Command {
     Animate(Animate),
     /// Run many replications, in one scenario or several, and give confidence intervals
     Experiment(Box<Experiment>),
+    /// Start a broker, and run these models as the federates of one simulation
+    Federate(Federation),
+    /// Print the C header for a program's procedures in C libraries
+    Header {
+        file: PathBuf,
+        #[command(flatten)]
+        options: Options,
+    },
     /// Print the script that lets a shell complete these commands
     Completions { shell: clap_complete::Shell },
     /// Print the manual page
@@ -82,6 +94,19 @@ fn expand(model: &Model) -> Result<(), Failure> {
     warning
         .iter()
         .for_each(|warning| messages::show(warning, model.sources()));
+    std::io::stdout()
+        .write_all(text.as_bytes())
+        .map_err(cannot_write)
+}
+
+fn header(model: &Model) -> Result<(), Failure> {
+    let text = match &model.compiled {
+        Compiled::Deck(_) => Some(puck_foreign::HEADER.into()),
+        Compiled::Program(program) => program.header(),
+    };
+    let text = text.ok_or(Failure::Use(
+        "the program has no procedure with dll = \"name\"".into(),
+    ))?;
     std::io::stdout()
         .write_all(text.as_bytes())
         .map_err(cannot_write)
@@ -137,6 +162,8 @@ fn obey(command: &Command) -> Result<(), Failure> {
             clap_complete::generate(*shell, &mut Arguments::command(), "puck", &mut script);
             std::io::stdout().write_all(&script).map_err(cannot_write)
         }
+        Command::Federate(federation) => federation.run(),
+        Command::Header { file, options } => header(&load(file, options, Severity::Warning)?),
         Command::Man => manual(&mut std::io::stdout()).map_err(cannot_write),
         Command::Animate(animate) => animate.run(),
         Command::Check { file, options } => load(file, options, Severity::Note).map(|_| ()),
@@ -145,15 +172,16 @@ fn obey(command: &Command) -> Result<(), Failure> {
 }
 
 fn main() -> ExitCode {
-    let Arguments { command } = Arguments::parse();
+    let Arguments { command, libraries } = Arguments::parse();
     let limits = match &command {
         Command::Run { options, .. }
         | Command::Check { options, .. }
+        | Command::Header { options, .. }
         | Command::Repl { options, .. }
         | Command::Animate(Animate { options, .. })
         | Command::Expand { options, .. } => options.limits.clone(),
         Command::Experiment(experiment) => experiment.options.limits.clone(),
-        Command::Completions { .. } | Command::Man => Default::default(),
+        Command::Completions { .. } | Command::Federate(_) | Command::Man => Default::default(),
     };
-    puck::main(&limits, || obey(&command))
+    puck::main(&limits, || libraries.around(|| obey(&command)))
 }

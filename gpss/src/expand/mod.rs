@@ -7,6 +7,7 @@
 pub(crate) mod blocks;
 pub(crate) mod control;
 mod definitions;
+pub(crate) mod external;
 mod layout;
 mod operands;
 mod question;

@@ -19,7 +19,7 @@ pub(super) enum Target {
     /// Blocks may also assign to these, as in release 3.
     Parameter(Class, Expr),
     Savevalue(Class, Expr),
-    Cell([Expr; 4]),
+    Cell(Box<[Expr; 4]>),
 }
 
 impl Target {
@@ -90,7 +90,9 @@ impl Card<'_> {
             && self.statement.operation.is_block()
         {
             if class.is_matrix() {
-                return self.cell(node, class, arguments).map(Target::Cell);
+                return self
+                    .cell(node, class, arguments)
+                    .map(|cell| Target::Cell(Box::new(cell)));
             } else if class.is_savevalue() {
                 return Ok(Target::Savevalue(
                     class,
@@ -140,7 +142,7 @@ impl Card<'_> {
             ),
             Target::Cell(cell) => {
                 return vec![
-                    run(matrix::select, cell),
+                    run(matrix::select, *cell),
                     run(matrix::assign, [value.into_real(), replace]),
                 ];
             }

@@ -82,7 +82,7 @@ pub(super) fn split(
                 _ => &operations::IMPORTED_CONTROL,
             })
         } else {
-            operations::find(word)
+            operations::find(word).map(operations::with_libraries)
         }
     };
     let field = |word: Word| Field::new(source, word.offset, word.text).into_upper_case();

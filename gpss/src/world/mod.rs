@@ -10,6 +10,7 @@ pub(crate) mod availability;
 pub(crate) mod block;
 pub(crate) mod chain;
 pub(crate) mod definition;
+pub(crate) mod external;
 pub(crate) mod facility;
 pub(crate) mod file;
 pub(crate) mod generate;
@@ -86,6 +87,7 @@ pub struct World {
     input: input::Input,
     output: Vec<output::Item>,
     arguments: Vec<f64>,
+    external: external::Arguments,
     /// A weighted table that is given no weight reuses this one (`table-stale-weight`).
     last_weight: f64,
     pub(crate) cells: u64,
@@ -132,6 +134,7 @@ impl World {
             input: input::Input::default(),
             output: Vec::new(),
             arguments: Vec::new(),
+            external: external::Arguments::default(),
             last_weight: 0.0,
             cells: model.ampervariables.iter().map(ampervariable::cells).sum(),
             model,

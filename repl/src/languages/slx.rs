@@ -24,7 +24,8 @@ pub fn open(
     host: SharedHost,
 ) -> std::result::Result<Box<dyn Language>, LinkError> {
     let (inspector, journal) = (Inspector { compilation }, Journal::new(host));
-    let start = inspector.start(journal.host())?;
+    let mut start = inspector.start(journal.host())?;
+    puck_slx::bar_federations(&mut start);
     Ok(Box::new(Program {
         inspector,
         start,

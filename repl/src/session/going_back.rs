@@ -191,7 +191,15 @@ impl Run {
     }
 }
 
+fn check_reversible(session: &Session) -> Result {
+    session
+        .environment
+        .irreversibility()
+        .map_or(Ok(()), |why| Err(complaint(why)))
+}
+
 pub fn back(session: &mut Session, rest: &str) -> Result {
+    check_reversible(session)?;
     let run = loaded(&mut session.run)?;
     let (word, after) = first_word(rest);
     if word.eq_ignore_ascii_case("to") {
@@ -230,6 +238,7 @@ pub fn checkpoint(session: &mut Session, rest: &str) -> Result {
 }
 
 pub fn restore(session: &mut Session, rest: &str) -> Result {
+    check_reversible(session)?;
     no_operand(rest)?;
     let run = loaded(&mut session.run)?;
     let none =
@@ -248,6 +257,7 @@ pub fn restore(session: &mut Session, rest: &str) -> Result {
 }
 
 pub fn history(session: &mut Session, rest: &str) -> Result {
+    check_reversible(session)?;
     let run = loaded(&mut session.run)?;
     let (number, noun) = (run.number(rest)?, run.language.noun());
     let (dropped, trail) = run.trail(number, session.environment.interrupted())?;

@@ -104,8 +104,12 @@ fn go(session: &mut Session, goal: Goal) -> Result {
         Halt::Failed(failure) => {
             let is_stuck = failure.is_none();
             error = run.language.diagnose(&run.machine, failure);
-            if !is_stuck {
-                run.stand_before_failure();
+            match is_stuck {
+                true => {}
+                false if session.environment.irreversibility().is_some() => {
+                    run.end = Some(End::Failed)
+                }
+                false => run.stand_before_failure(),
             }
             if is_stuck {
                 "nothing can move"

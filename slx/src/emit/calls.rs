@@ -57,6 +57,7 @@ impl Emitter<'_> {
                 callable.takes_site = body.blames_caller && class.is_none();
             }
             Code::Native(name) => {
+                self.unit.tables.shapes.are_wanted |= name.text.starts_with("federation");
                 let found = runtime::natives()
                     .into_iter()
                     .find(|native| native.name() == *name.text);

@@ -9,6 +9,7 @@ mod calls;
 mod classes;
 mod expression;
 mod flow;
+mod foreign;
 mod members;
 mod program;
 mod pucks;

@@ -32,6 +32,7 @@ impl Emitter<'_> {
                 Err(error) => self.unit.errors.push(*error),
             }
         }
+        self.note_shapes();
         let enumerations = self.compiler.catalog.enumerations.iter();
         self.unit.tables.enumerations = enumerations
             .map(|known| known.values.iter().map(|value| value.to_string()).collect())
@@ -85,12 +86,7 @@ impl Emitter<'_> {
         );
         match &procedure.code {
             Code::Body(body) => code.extend(self.body(body)?),
-            _ => {
-                let message = self
-                    .literal("the procedure is in a C library, which Puck cannot call")
-                    .value;
-                code.push(run(messages::raise, [message]));
-            }
+            _ => code.extend(self.foreign_code(procedure, &callable.signature)?),
         }
         if self.frame.result != Ty::Void {
             code.extend([

@@ -9,8 +9,10 @@ mod checkpoints;
 pub(crate) mod conveyors;
 pub(crate) mod definition;
 pub(crate) mod entities;
+mod federation;
 mod figures;
 pub(crate) mod files;
+pub(crate) mod foreign;
 pub(crate) mod input;
 mod layouts;
 pub(crate) mod math;
@@ -20,6 +22,7 @@ pub(crate) mod picture;
 pub(crate) mod pucks;
 pub(crate) mod random;
 pub(crate) mod sets;
+pub(crate) mod shapes;
 pub(crate) mod statistics;
 pub(crate) mod strings;
 mod variates;
@@ -54,6 +57,7 @@ pub(crate) struct Tables {
     pub names: Vec<String>,
     /// Where a `diagnose` may put the blame, with the text of the arguments there.
     pub sites: Vec<Vec<(Span, String)>>,
+    pub shapes: shapes::Shapes,
 }
 
 #[derive(Clone, Default)]
@@ -91,6 +95,8 @@ pub(crate) struct Runtime {
     reranking: Vec<Object>,
     pub definition: definition::Definition,
     checkpoints: checkpoints::Checkpoints,
+    calls: foreign::Calls,
+    pub membership: federation::Membership,
 
     /// What one statement's native functions hand to each other.
     items: Vec<picture::Item>,
@@ -123,6 +129,8 @@ impl Runtime {
             reranking: Vec::new(),
             definition: definition::Definition::default(),
             checkpoints: checkpoints::Checkpoints::default(),
+            calls: foreign::Calls::default(),
+            membership: federation::Membership::default(),
             items: Vec::new(),
             numbers: Vec::new(),
             input: input::Input::default(),
@@ -200,6 +208,7 @@ pub(crate) fn natives() -> Vec<Native> {
         entities: open_facility open_storage open_queue want is_free seize is_preemptable preempt
             give_up set_facility_available has_room enter leave set_storage_available join depart
             figure reset suspend restore holder;
+        federation: join resign declare send request granted take heading reflect;
         figures: begin record;
         files: define open close is_open;
         layouts: read path_length point path_point;

@@ -34,7 +34,8 @@ pub fn open(
         .map(|version| (version.span, version.block))
         .collect();
     let (inspector, journal) = (Inspector { compilation }, Journal::new(host));
-    let start = inspector.start(journal.host())?;
+    let mut start = inspector.start(journal.host())?;
+    puck_slx::bar_federations(&mut start);
     Ok(Box::new(Deck {
         inspector,
         start,

@@ -1,0 +1,143 @@
+//! The C libraries that the user has named, and calls into them.
+//!
+//! A library belongs to the process, so there is one list of them. Nothing here can check that a
+//! function is what its prototype says: that is the user's word, given with `--library`.
+
+mod callbacks;
+mod memory;
+
+use std::ffi::c_void;
+use std::path::Path;
+use std::sync::RwLock;
+
+pub use callbacks::Model;
+use libffi::middle::{Cif, CodePtr, Type, arg};
+use libloading::Library;
+pub use memory::{Address, Array, Memory, Text};
+
+/// The part of a header that is the same for every model.
+pub const HEADER: &str = include_str!("puck.h");
+
+static LIBRARIES: RwLock<Vec<&'static Library>> = RwLock::new(Vec::new());
+
+fn libraries() -> Vec<&'static Library> {
+    LIBRARIES.read().map(|all| all.clone()).unwrap_or_default()
+}
+
+pub fn is_any_open() -> bool {
+    !libraries().is_empty()
+}
+
+/// Loads it for the life of the process, and calls its `Connect`.
+pub fn open(path: &Path) -> Result<(), String> {
+    // The loader would look for a bare name only among the system's libraries.
+    let place = if path.exists() {
+        Path::new(".").join(path)
+    } else {
+        path.into()
+    };
+    // SAFETY: the user vouches for the library, and for `Connect` being as the header declares it.
+    unsafe {
+        let library = Library::new(place)
+            .map_err(|error| format!("cannot load the library {}: {error}", path.display()))?;
+        let library: &'static Library = Box::leak(Box::new(library));
+        if let Ok(connect) = library.get::<unsafe extern "C" fn(&callbacks::Table)>(b"Connect") {
+            connect(&callbacks::TABLE);
+        }
+        LIBRARIES
+            .write()
+            .iter_mut()
+            .for_each(|all| all.push(library));
+    }
+    Ok(())
+}
+
+/// Calls each library's `Disconnect`.
+pub fn disconnect() {
+    for library in libraries() {
+        // SAFETY: as in `open`.
+        unsafe {
+            library
+                .get::<unsafe extern "C" fn()>(b"Disconnect")
+                .iter()
+                .for_each(|disconnect| disconnect())
+        }
+    }
+}
+
+/// An argument, or a result.
+#[derive(Clone, Copy, Debug)]
+pub enum Datum {
+    Nothing,
+    Integer(i32),
+    Real(f64),
+    Boolean(bool),
+    Pointer(Address),
+}
+
+impl Datum {
+    fn kind(&self) -> Type {
+        match self {
+            Datum::Nothing => Type::void(),
+            Datum::Integer(_) => Type::i32(),
+            Datum::Real(_) => Type::f64(),
+            Datum::Boolean(_) => Type::u8(),
+            Datum::Pointer(_) => Type::pointer(),
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Function(usize);
+
+impl Function {
+    /// The first of these spellings that any library has.
+    pub fn find(spellings: &[&str]) -> Result<Function, String> {
+        let (all, name) = (libraries(), spellings[0]);
+        // SAFETY: only the address is taken.
+        let address = |name: &&str| {
+            all.iter().find_map(|library| unsafe {
+                library
+                    .get::<*mut c_void>(name.as_bytes())
+                    .ok()
+                    .map(|symbol| *symbol)
+            })
+        };
+        spellings.iter().find_map(address).map(|address| Function(address as usize)).ok_or_else(|| match all.is_empty() {
+            true => format!("{name} is in a C library, and none is loaded; if you trust it, name it with --library PATH"),
+            false => format!("no loaded library has {name}; add its library with --library PATH, and see that it is neither static nor C++"),
+        })
+    }
+
+    /// The result is of the same kind as `like`. Meanwhile the callbacks reach `model`.
+    ///
+    /// # Safety
+    /// The function must take these arguments, and give such a result.
+    pub unsafe fn call(self, arguments: &[Datum], like: Datum, model: &mut dyn Model) -> Datum {
+        let (interface, code) = (
+            Cif::new(arguments.iter().map(Datum::kind), like.kind()),
+            CodePtr(self.0 as *mut c_void),
+        );
+        let places = arguments.iter().map(|argument| match argument {
+            Datum::Nothing => arg(&()),
+            Datum::Integer(value) => arg(value),
+            Datum::Real(value) => arg(value),
+            Datum::Boolean(value) => arg(value),
+            Datum::Pointer(value) => arg(value),
+        });
+        let places: Vec<_> = places.collect();
+        // SAFETY: the caller's promise.
+        callbacks::during(model, || unsafe {
+            match like {
+                Datum::Nothing => {
+                    interface.call::<()>(code, &places);
+                    Datum::Nothing
+                }
+                Datum::Integer(_) => Datum::Integer(interface.call(code, &places)),
+                Datum::Real(_) => Datum::Real(interface.call(code, &places)),
+                Datum::Boolean(_) => Datum::Boolean(interface.call::<u8>(code, &places) != 0),
+                Datum::Pointer(_) => Datum::Pointer(interface.call(code, &places)),
+            }
+        })
+    }
+}

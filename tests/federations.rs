@@ -1,0 +1,144 @@
+//! Federations on a real HELICS broker. Without HELICS the tests say that they are left out.
+
+mod common;
+
+use std::io::Write;
+use std::net::TcpListener;
+use std::process::{Command, Stdio};
+
+use common::{Folder, PUCK, Ran, project};
+
+fn lacks_helics() -> bool {
+    let Err(why) = puck_federation::helics::check() else {
+        return false;
+    };
+    assert!(std::env::var_os("PUCK_TEST_ALL").is_none(), "{why}");
+    // Unlike `eprintln`, this is shown though the test passes.
+    writeln!(
+        std::io::stderr(),
+        "a federation test is left out, since {why}"
+    )
+    .is_ok()
+}
+
+fn path(name: &str) -> String {
+    project(name).display().to_string()
+}
+
+fn free_port() -> String {
+    TcpListener::bind("127.0.0.1:0")
+        .unwrap()
+        .local_addr()
+        .unwrap()
+        .port()
+        .to_string()
+}
+
+fn with_peer(folder: &Folder, model: &str, manner: &str) -> Ran {
+    let port = free_port();
+    let mut peer = Command::new("python3");
+    let mut peer = peer
+        .args([&path("tests/outside/peer.py"), &port, manner])
+        .stdout(Stdio::null())
+        .stderr(Stdio::null())
+        .spawn()
+        .unwrap();
+    let ran = folder.run(
+        PUCK,
+        &[
+            "federate",
+            model,
+            "--others",
+            "1",
+            "--listen",
+            &format!("127.0.0.1:{port}"),
+        ],
+    );
+    peer.kill().and(peer.wait()).unwrap();
+    ran
+}
+
+#[test]
+fn three_processes_give_the_statistics_of_one() {
+    if lacks_helics() {
+        return;
+    }
+    let [whole, cars, walkers, light] = ["whole", "cars", "pedestrians", "traffic-light"]
+        .map(|name| path(&format!("models/crossing/{name}.slx")));
+    let alone = Folder::new().run(PUCK, &["run", &whole]).succeeded().stdout;
+    assert_eq!(
+        alone
+            .lines()
+            .filter(|line| !line.contains(": 0 entries"))
+            .count(),
+        3
+    );
+    assert_eq!(
+        Folder::new()
+            .run(PUCK, &["federate", &cars, &walkers, &light])
+            .succeeded()
+            .stdout,
+        alone
+    );
+}
+
+#[test]
+fn python_exchanges_exact_stamps_with_a_program_and_a_deck() {
+    if lacks_helics() {
+        return;
+    }
+    let folder = Folder::with_deck(
+        "IMPORT <federation>;FED_JOIN MODEL,0.25;FED_SUBSCRIBE PONG;GENERATE 8,,,2;FED_SEND PING,1./3,AC1;\
+         FED_RECEIVE PONG;BPUTPIC (FEDVALUE(1),AC1);> * *.************;TERMINATE 1;START 2,NP",
+    );
+    assert_eq!(
+        with_peer(&folder, &path("tests/outside/ping.slx"), "echo")
+            .succeeded()
+            .stdout,
+        "peer 42 exactly\n"
+    );
+    let printed = with_peer(&folder, "deck.gps", "echo").succeeded().stdout;
+    assert_eq!(
+        printed.split_whitespace().collect::<Vec<_>>(),
+        ["16", "8.476190476190", "32", "16.476190476190"]
+    );
+}
+
+#[test]
+fn a_bad_peer_gives_an_error_and_the_report_so_far() {
+    if lacks_helics() {
+        return;
+    }
+    for (manner, why) in [
+        ("garble", "peer has sent a malformed message"),
+        ("die", "the federation has broken down"),
+    ] {
+        let ran =
+            with_peer(&Folder::new(), &path("tests/outside/ping.slx"), manner).failed(1, &[why]);
+        assert!(ran.stdout.contains("Facility"), "{}", ran.stdout);
+    }
+}
+
+#[test]
+fn an_early_stamp_and_an_absent_broker_are_errors() {
+    if lacks_helics() {
+        return;
+    }
+    let (folder, model) = (Folder::new(), path("tests/outside/ping.slx"));
+    let ran = folder.run(PUCK, &["federate", &model, "--", "--set", "delay=0.2"]);
+    assert!(
+        ran.failed(
+            1,
+            &["8.2, which is below the time plus the lookahead, 8.25"]
+        )
+        .stdout
+        .contains("Facility")
+    );
+    let nowhere = format!("PUCK_BROKER=127.0.0.1:{}", free_port());
+    folder
+        .run("env", &[&nowhere, PUCK, "run", &model])
+        .failed(1, &["cannot join the broker"]);
+    folder
+        .run(PUCK, &["experiment", &model])
+        .failed(1, &["only with puck run"]);
+}
