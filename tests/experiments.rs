@@ -217,3 +217,20 @@ fn scenario_files_pass_as_spreadsheets_save_them() {
     run(b"TELLERS;GAP\n\n3;fast\n").failed(2, &["s.csv:3: for GAP, `fast` is not a number"]);
     run(b"TELLER,GAP\n3,1\n").failed(2, &["s.csv:1", "did you mean TELLERS?"]);
 }
+
+#[test]
+fn the_manuals_staffing_question_has_the_answer_shown() {
+    let page = std::fs::read_to_string(project("docs/experiments.md")).unwrap();
+    let example = page.split("```").nth(1).unwrap();
+    let (command, shown) = example
+        .strip_prefix("console\n$ puck ")
+        .unwrap()
+        .split_once('\n')
+        .unwrap();
+    let folder = bank();
+    folder.write("models/tellers.gps", folder.read("bank.gps"));
+    assert_eq!(
+        puck(&folder, &command.replace('\'', "")).succeeded().stdout,
+        shown
+    );
+}

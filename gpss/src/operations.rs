@@ -142,7 +142,7 @@ const fn refused(name: &'static str, error: u32, why: &'static str) -> Operation
     operation(name, MANY, Role::Refused(error, why), "", why)
 }
 
-const EXTERNAL: &str = "calls a routine in a C library, and none is loaded; if you trust it, name it with --library PATH";
+const EXTERNAL: &str = "calls a routine in another language; if you trust its C library, name that with --library PATH";
 const TAPES: &str =
     "belongs to mainframe versions of GPSS; use FILEDEF with GETLIST and PUTPIC for data";
 const SAVING: &str = "saves or restores a whole run, which is not supported";
