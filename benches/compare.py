@@ -191,10 +191,10 @@ def compiling() -> Iterator[Row]:
 
 
 def threads() -> Iterator[Row]:
-    command = [PUCK, "experiment", str(MODELS / "tellers.gps"), "-n", "20000", "--measure", "QT(LOBBY)", "--jobs"]
-    one, two = race([*command, "1"], [*command, "2"])
+    command = [PUCK, "experiment", str(MODELS / "tellers.gps"), "-n", "4000", "--measure", "QT(LOBBY)", "--jobs"]
+    one, two = race([*command, "1"], [*command, "2"], turns=15)
     assert one.output == two.output, "the threads have changed the answer"
-    yield ratio("20,000 days of `tellers.gps`, on one thread", one.seconds, "on two", two.seconds)
+    yield ratio("4,000 days of `tellers.gps`, on one thread", one.seconds, "on two", two.seconds)
 
 
 def outside() -> Iterator[Row]:
