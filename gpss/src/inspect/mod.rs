@@ -24,7 +24,7 @@ use crate::{
 };
 
 /// An expression or an assignment, ready to be evaluated.
-#[derive(Clone)]
+#[derive(Clone, Debug)]
 pub struct Question {
     query: Query,
     kind: Type,
@@ -212,7 +212,7 @@ impl Inspector {
 
     /// Blanks may stand between the parts of the expression.
     pub fn question(&self, machine: &Machine, text: &str) -> Result<Question> {
-        self.compilation.prepare(machine, text, false)
+        self.compilation.question(machine, text)
     }
 
     /// The value as that transaction sees it. The run is left as it was.
