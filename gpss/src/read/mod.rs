@@ -138,14 +138,7 @@ impl Reader<'_> {
             }
             return Ok(());
         }
-        let card = card::split(
-            &text,
-            source,
-            self.operand_column,
-            &self.imports,
-            &self.terms,
-        )
-        .inspect_err(|_| {
+        let card = self.card(&text, source).inspect_err(|_| {
             let first = card::words(&text)
                 .next()
                 .map(|word| word.text.to_ascii_uppercase());
@@ -207,6 +200,16 @@ impl Reader<'_> {
             }
             (None, _) => nothing,
         })
+    }
+
+    fn card(&self, text: &str, source: u32) -> Result<Option<Card>> {
+        card::split(
+            text,
+            source,
+            self.operand_column,
+            &self.imports,
+            &self.terms,
+        )
     }
 
     /// Beyond the operand column text is a comment, which is right unless it looks like operands.
@@ -444,15 +447,7 @@ impl Reader<'_> {
                 ));
             };
             let text = card::expand_tabs(&self.lines.all[source as usize].written);
-            let card = card::split(
-                &text,
-                source,
-                self.operand_column,
-                &self.imports,
-                &self.terms,
-            )
-            .ok()
-            .flatten();
+            let card = self.card(&text, source).ok().flatten();
             if card.is_some_and(|card| card.operation.name == "ENDMACRO") {
                 break;
             }
