@@ -9,6 +9,8 @@ use crate::{Address, ControlVariable, Fault, Outcome, Payload, Word};
 
 /// The slot of no record.
 pub(crate) const NONE: u32 = 0;
+/// That many fields are cleared without a call of `memset`.
+const SMALL: usize = 4;
 
 /// What the records of one class, or the frames of one procedure, look like.
 #[derive(Clone, Debug, Default)]
@@ -46,6 +48,14 @@ pub(crate) struct Record {
     pub weight: u32,
 }
 
+impl Record {
+    /// Whether it holds more than the fields of its layout.
+    #[inline(always)]
+    fn has_extras(&self) -> bool {
+        self.weight > 0 || self.saved_pointers != 0 || self.payload.is_some()
+    }
+}
+
 #[derive(Clone, Debug)]
 pub(crate) struct Heap {
     pub layouts: Arc<[Layout]>,
@@ -73,34 +83,60 @@ impl Heap {
     /// A record of zeros, with one use.
     #[inline]
     pub fn allocate(&mut self, layout: u32) -> u32 {
-        let slot = self.free.pop().unwrap_or_else(|| {
-            self.records.push(Record::default());
-            self.records.len() as u32 - 1
-        });
+        self.fresh(layout, 1).0 as u32
+    }
+
+    /// An object of zeros that nothing uses yet.
+    #[inline(always)]
+    pub fn create(&mut self, layout: u32) -> Word {
+        let pointer = self.fresh(layout, 0);
+        self.unused.push(pointer.0 as u32);
+        pointer
+    }
+
+    #[cold]
+    fn grow(&mut self) -> u32 {
+        self.records.push(Record::default());
+        self.records.len() as u32 - 1
+    }
+
+    #[inline(always)]
+    fn fresh(&mut self, layout: u32, uses: u32) -> Word {
+        let slot = self.free.pop().unwrap_or_else(|| self.grow());
         let Layout {
             size, has_control, ..
         } = self.layouts[layout as usize];
         let record = &mut self.records[slot as usize];
         record.fields.clear();
-        record.fields.resize(size, Word(0));
+        if size <= SMALL && record.fields.capacity() >= SMALL {
+            record.fields.extend_from_slice(&[Word(0); SMALL]);
+            record.fields.truncate(size);
+        } else {
+            record.fields.resize(size, Word(0));
+        }
         if has_control && record.control.len() < size {
             record.control.resize(size, ControlVariable::default());
         }
         record.has_control = has_control;
         record.generation = record.generation.wrapping_add(1);
-        (record.layout, record.uses, record.caller, record.depth) = (layout, 1, NONE, 0);
-        slot
+        (record.layout, record.uses, record.caller, record.depth) = (layout, uses, NONE, 0);
+        Word(u64::from(record.generation) << 32 | u64::from(slot))
     }
 
     /// The first frame of a puck, with one more use. Without locals it holds nothing of the puck's
     /// own, so pucks share it.
-    #[inline]
+    #[inline(always)]
     pub fn first_frame(&mut self, layout: u32) -> u32 {
         let shared = self.slot_of(self.bare_frame.1);
         if self.bare_frame.0 == layout && shared != NONE {
             self.retain(shared);
             return shared;
         }
+        self.own_first_frame(layout)
+    }
+
+    #[inline(never)]
+    fn own_first_frame(&mut self, layout: u32) -> u32 {
         let frame = self.allocate(layout);
         if self.layouts[layout as usize].size == 0 {
             self.bare_frame = (layout, self.pointer(frame));
@@ -156,6 +192,13 @@ impl Heap {
         }
     }
 
+    /// For an object that has most often just been made: it need not be looked at when the turn ends.
+    #[inline(always)]
+    pub fn adopt(&mut self, slot: u32) {
+        self.records[slot as usize].uses += 1;
+        self.unused.pop_if(|newest| *newest == slot);
+    }
+
     #[inline]
     pub fn release_object(&mut self, slot: u32) {
         if slot != NONE && self.lose_use(slot) {
@@ -195,7 +238,12 @@ impl Heap {
             if record.uses > 0 || record.generation.is_multiple_of(2) {
                 continue;
             }
-            match self.layouts[record.layout as usize].finalizer {
+            let layout = &self.layouts[record.layout as usize];
+            match layout.finalizer {
+                None if layout.pointers.is_empty() && !record.has_extras() => {
+                    record.generation = record.generation.wrapping_add(1);
+                    self.free.push(slot);
+                }
                 Some(finalizer) if !std::mem::replace(&mut record.is_finalized, true) => {
                     return Some((finalizer, self.pointer(slot)));
                 }
@@ -222,7 +270,7 @@ impl Heap {
         record.generation = record.generation.wrapping_add(1);
         record.is_finalized = false;
         let layout = record.layout as usize;
-        if record.weight > 0 || record.saved_pointers != 0 || record.payload.is_some() {
+        if record.has_extras() {
             self.free_extras(slot);
         }
         for index in 0..self.layouts[layout].pointers.len() {

@@ -335,11 +335,7 @@ pub(crate) fn perform(core: &mut Core, registers: Registers, instruction: &Instr
         I::Read(global) => core.read_global(global),
         I::Signal(global) => core.signal_global(global),
         I::RemainderReals(r, a, b) => registers.combine::<f64>(r, a, b, |a, b| a % b),
-        I::New(result, layout) => {
-            let object = core.heap.allocate(layout);
-            core.heap.release_object(object);
-            registers.set_word(result, core.heap.pointer(object));
-        }
+        I::New(result, layout) => registers.set_word(result, core.heap.create(layout)),
         I::Load(result, field) => registers.set_word(result, load(core, field)?),
         I::Store(field, value) => store(core, field, registers.word(value))?,
         I::LoadCell(result, cell) => registers.set_word(result, load_cell(core, cell)?),
@@ -380,16 +376,7 @@ pub(crate) fn perform(core: &mut Core, registers: Registers, instruction: &Instr
 
 #[inline(never)]
 fn activate(core: &mut Core, pointer: Word, priority: i32) -> Outcome<PuckId> {
-    let object = core.heap.resolve(pointer)?;
-    let class = core.heap.records[object as usize].layout;
-    let (start, layout) = core.heap.layouts[class as usize]
-        .code
-        .ok_or(Fault::WrongClass)?;
-    core.heap.retain(object);
-    let frame = core.heap.first_frame(layout);
-    let puck = core.spawn(start, frame, object, priority);
-    core.schedule(puck.slot, 0.0);
-    Ok(puck)
+    core.activate(pointer, priority)
 }
 
 /// The puck in a register, if it is in one of the states.

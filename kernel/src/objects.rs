@@ -1,6 +1,6 @@
 //! What native functions can do with objects.
 
-use std::any::Any;
+use std::any::{Any, TypeId};
 
 use crate::heap::NONE;
 use crate::{ClassId, Core, Fault, Object, Outcome, PuckId, Value, Word};
@@ -27,16 +27,49 @@ impl std::fmt::Debug for dyn Payload {
     }
 }
 
+impl dyn Payload {
+    /// Equal tables of methods have the same `type_id`, which spares the call of it.
+    #[inline(always)]
+    fn is<P: Payload>(&self) -> bool {
+        let as_wanted: *const dyn Payload = std::ptr::from_ref(self).cast::<P>();
+        std::ptr::eq(as_wanted, self) || self.has_type(TypeId::of::<P>())
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn has_type(&self, wanted: TypeId) -> bool {
+        (self as &dyn Any).type_id() == wanted
+    }
+
+    #[inline(always)]
+    fn downcast<P: Payload>(&self) -> Option<&P> {
+        // SAFETY: it is a `P`.
+        self.is::<P>()
+            .then(|| unsafe { &*std::ptr::from_ref(self).cast() })
+    }
+
+    #[inline(always)]
+    fn downcast_mut<P: Payload>(&mut self) -> Option<&mut P> {
+        // SAFETY: it is a `P`.
+        self.is::<P>()
+            .then(|| unsafe { &mut *std::ptr::from_mut(self).cast() })
+    }
+}
+
+#[cold]
+fn wrong_class() -> Box<Fault> {
+    Box::new(Fault::WrongClass)
+}
+
 impl Core {
     /// An object of zeros that nothing uses yet. `cells` counts only in a class that repeats.
-    #[inline]
+    #[inline(always)]
     pub fn create(&mut self, class: ClassId, cells: usize) -> Object {
-        let slot = self.heap.allocate(class.0);
+        let pointer = self.heap.create(class.0);
         if self.heap.layouts[class.0 as usize].repeats {
-            self.heap.stretch(slot, cells);
+            self.heap.stretch(pointer.0 as u32, cells);
         }
-        self.heap.release_object(slot);
-        Object(self.heap.pointer(slot))
+        Object(pointer)
     }
 
     /// Gives an object its payload, which counts as that many cells.
@@ -49,21 +82,23 @@ impl Core {
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn payload<P: Payload>(&self, object: Object) -> Outcome<&P> {
         let payload = self.heap.records[self.heap.resolve(object.0)? as usize]
             .payload
             .as_deref();
-        let found = payload.and_then(|payload| (payload as &dyn Any).downcast_ref());
-        found.ok_or_else(|| Box::new(Fault::WrongClass))
+        payload
+            .and_then(<dyn Payload>::downcast)
+            .ok_or_else(wrong_class)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn payload_mut<P: Payload>(&mut self, object: Object) -> Outcome<&mut P> {
         let slot = self.heap.resolve(object.0)?;
         let payload = self.heap.records[slot as usize].payload.as_deref_mut();
-        let found = payload.and_then(|payload| (payload as &mut dyn Any).downcast_mut());
-        found.ok_or_else(|| Box::new(Fault::WrongClass))
+        payload
+            .and_then(<dyn Payload>::downcast_mut)
+            .ok_or_else(wrong_class)
     }
 
     /// Lends the payload together with the core. Meanwhile the object has none.
@@ -75,11 +110,13 @@ impl Core {
     ) -> Outcome<R> {
         let slot = self.heap.resolve(object.0)? as usize;
         let mut payload = self.heap.records[slot].payload.take();
-        let lent = payload.as_deref_mut();
-        let found = lent.and_then(|payload| (payload as &mut dyn Any).downcast_mut());
-        let outcome = found.map(|payload| work(payload, self));
+        let Some(lent) = payload.as_deref_mut().and_then(<dyn Payload>::downcast_mut) else {
+            self.heap.records[slot].payload = payload;
+            return Err(wrong_class());
+        };
+        let outcome = work(lent, self);
         self.heap.records[slot].payload = payload;
-        outcome.ok_or_else(|| Box::new(Fault::WrongClass))
+        Ok(outcome)
     }
 
     /// Whether that field or cell of the object is a pointer.
@@ -105,12 +142,11 @@ impl Core {
     #[inline]
     pub fn field<T: Value>(&self, object: Object, index: usize) -> Outcome<T> {
         let word = self.fields(object)?.get(index);
-        word.map(|&word| T::from_word(word))
-            .ok_or_else(|| Box::new(Fault::WrongClass))
+        word.map(|&word| T::from_word(word)).ok_or_else(wrong_class)
     }
 
     /// Keeps counts and wakes waiters, as an assignment does.
-    #[inline]
+    #[inline(always)]
     pub fn set_field<T: Value>(&mut self, object: Object, index: usize, value: T) -> Outcome {
         let slot = self.heap.resolve(object.0)?;
         self.store_cell(
@@ -121,7 +157,7 @@ impl Core {
         )
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn store_cell(
         &mut self,
         slot: u32,
@@ -130,12 +166,11 @@ impl Core {
         is_pointer: bool,
     ) -> Outcome {
         let record = &mut self.heap.records[slot as usize];
-        let cell = record
-            .fields
-            .get_mut(index)
-            .ok_or_else(|| Box::new(Fault::WrongClass))?;
+        let cell = record.fields.get_mut(index).ok_or_else(wrong_class)?;
         let old = std::mem::replace(cell, value);
-        if let Some(&control) = record.control.get(index).filter(|_| record.has_control) {
+        if record.has_control
+            && let Some(&control) = record.control.get(index)
+        {
             self.signal(control);
         }
         if is_pointer {

@@ -496,7 +496,15 @@ impl Translator<'_> {
 
     pub fn access(&mut self, instruction: I) {
         match instruction {
-            I::Read(_) => self.unless_testing(|_, _| {}),
+            I::Read(_) if !self.plan.may_be_testing(self.at) => {}
+            I::Read(global) | I::Signal(global) => {
+                let function = match instruction {
+                    I::Read(_) => runtime::read_global,
+                    _ => runtime::signal_global,
+                };
+                let arguments = [self.core(), self.number(global as usize)];
+                self.call(function as _, &arguments, None);
+            }
             I::Clock(result) => self.unless_testing(|this, _| {
                 let now = this.in_core(F64, this.task.program.offsets.now);
                 this.set(result, now);

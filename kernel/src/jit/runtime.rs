@@ -212,12 +212,26 @@ pub(super) extern "C" fn fork(core: &mut Core, start: u32, delay: f64, priority:
     })
 }
 
+pub(super) extern "C" fn activate(core: &mut Core, object: u64, priority: i32) -> u64 {
+    guarded(core, 0, |core| {
+        Ok(core.activate(Word(object), priority)?.into_word().0)
+    })
+}
+
 pub(super) extern "C" fn begin_test(core: &mut Core, watches: u32) {
     core.begin_test(if watches == 1 {
         Waking::Watches
     } else {
         Waking::Reads
     });
+}
+
+pub(super) extern "C" fn read_global(core: &mut Core, global: u32) {
+    core.read_global(global);
+}
+
+pub(super) extern "C" fn signal_global(core: &mut Core, global: u32) {
+    core.signal_global(global);
 }
 
 pub(super) extern "C" fn pass_test(core: &mut Core) {

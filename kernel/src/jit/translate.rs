@@ -636,6 +636,18 @@ impl Translator<'_> {
                 self.set(child, puck);
                 self.jump(parent);
             }
+            I::Activate {
+                child,
+                object,
+                priority,
+            } => {
+                let arguments = [self.core(), self.get(object, I64), self.get(priority, I32)];
+                let puck = self
+                    .call(runtime::activate as _, &arguments, Some(I64))
+                    .expect("it has a result");
+                self.check();
+                self.set(child, puck);
+            }
             I::Wait | I::Yield | I::YieldInPlace | I::YieldTo(_) | I::Interrupt(_) => {
                 self.put_back_operands();
                 self.transfer(

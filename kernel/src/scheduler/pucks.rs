@@ -3,7 +3,7 @@
 use super::Core;
 use super::lines::NO_LINE;
 use crate::lineup::Rank;
-use crate::{Address, Fault, Outcome, PuckId, Time};
+use crate::{Address, Fault, Outcome, PuckId, Time, Word};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum PuckState {
@@ -207,6 +207,21 @@ impl Core {
         let child = self.spawn(address, frame, object, priority.unwrap_or(inherited));
         self.schedule(child.slot, delay);
         Ok(child)
+    }
+
+    /// A puck at the start of the object's actions.
+    #[inline(always)]
+    pub(crate) fn activate(&mut self, pointer: Word, priority: i32) -> Outcome<PuckId> {
+        let object = self.heap.resolve(pointer)?;
+        let class = self.heap.records[object as usize].layout;
+        let Some((start, layout)) = self.heap.layouts[class as usize].code else {
+            return Err(Box::new(Fault::WrongClass));
+        };
+        self.heap.adopt(object);
+        let frame = self.heap.first_frame(layout);
+        let puck = self.spawn(start, frame, object, priority);
+        self.schedule(puck.slot, 0.0);
+        Ok(puck)
     }
 
     #[inline]

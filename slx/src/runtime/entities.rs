@@ -62,11 +62,14 @@ fn change<T: Kind, R>(
     object: Object,
     work: impl FnOnce(&mut T, &mut Core) -> R,
 ) -> Outcome<R> {
-    let (outcome, usage, contents, remaining) =
-        core.with_payload(object, |Entity::<T>(entity, usage), core| {
+    let (outcome, usage, contents, remaining) = core.with_payload(
+        object,
+        #[inline(always)]
+        |Entity::<T>(entity, usage), core| {
             let outcome = work(entity, core);
             (outcome, *usage, entity.level().contents, entity.remaining())
-        })?;
+        },
+    )?;
     core.set_field(usage, CURRENT_VALUE, contents as f64)?;
     if let Some(remaining) = remaining {
         core.set_field(object, IN_USE, contents as i32)?;
@@ -191,15 +194,22 @@ pub fn want(runtime: &mut Runtime, core: &mut Core, object: Object, units: i32) 
 #[inline(always)]
 pub fn is_free(runtime: &mut Runtime, core: &mut Core) -> Outcome<bool> {
     let (object, _) = runtime.record_mut(core, core.active())?.wanted;
-    core.with_payload(object, |Entity::<Facility>(facility, _), core| {
-        facility.admits(core)
-    })
+    core.with_payload(
+        object,
+        #[inline(always)]
+        |Entity::<Facility>(facility, _), core| facility.admits(core),
+    )
 }
 
 #[inline(always)]
 pub fn seize(runtime: &mut Runtime, core: &mut Core) -> Outcome {
     let (object, _) = std::mem::take(&mut runtime.record_mut(core, core.active())?.wanted);
-    change(core, object, Facility::seize)
+    change(
+        core,
+        object,
+        #[inline(always)]
+        |facility: &mut Facility, core| facility.seize(core),
+    )
 }
 
 pub fn is_preemptable(runtime: &mut Runtime, core: &mut Core) -> Outcome<bool> {
@@ -223,14 +233,25 @@ pub fn give_up(
     object: Object,
     is_preemption: bool,
 ) -> Outcome<PuckId> {
-    let give_up = |facility: &mut Facility, core: &mut Core| facility.give_up(core, is_preemption);
-    match change(core, object, give_up)? {
+    let handover = change(
+        core,
+        object,
+        #[inline(always)]
+        |facility: &mut Facility, core| facility.give_up(core, is_preemption),
+    );
+    match handover? {
         Some(handover) => Ok(handover.restored.unwrap_or_default()),
         None => fail(format!(
             "the puck does not own facility {}",
             runtime.label(core, object)
         )),
     }
+}
+
+#[inline(always)]
+pub fn release(runtime: &mut Runtime, core: &mut Core, object: Object) -> Outcome {
+    let restored = give_up(runtime, core, object, false)?;
+    restore(runtime, core, restored)
 }
 
 /// Tells who has been deprived of it, or who has it back.
@@ -255,17 +276,22 @@ pub fn set_facility_available(
 #[inline(always)]
 pub fn has_room(runtime: &mut Runtime, core: &mut Core) -> Outcome<bool> {
     let (object, units) = runtime.record_mut(core, core.active())?.wanted;
-    core.with_payload(object, |Entity::<Storage>(storage, _), core| {
-        storage.admits(core, units)
-    })
+    core.with_payload(
+        object,
+        #[inline(always)]
+        |Entity::<Storage>(storage, _), core| storage.admits(core, units),
+    )
 }
 
 #[inline(always)]
 pub fn enter(runtime: &mut Runtime, core: &mut Core) -> Outcome {
     let (object, units) = std::mem::take(&mut runtime.record_mut(core, core.active())?.wanted);
-    change(core, object, |storage: &mut Storage, core| {
-        storage.enter(core, units.into())
-    })
+    change(
+        core,
+        object,
+        #[inline(always)]
+        |storage: &mut Storage, core| storage.enter(core, units.into()),
+    )
 }
 
 /// Refuses to take more from an entity than it holds.
@@ -296,9 +322,12 @@ pub fn leave(runtime: &mut Runtime, core: &mut Core, object: Object, units: i32)
         units,
         ("leave gives back", "storage"),
     )?;
-    change(core, object, |storage: &mut Storage, core| {
-        storage.leave(core, units.into())
-    })
+    change(
+        core,
+        object,
+        #[inline(always)]
+        |storage: &mut Storage, core| storage.leave(core, units.into()),
+    )
 }
 
 pub fn set_storage_available(
@@ -316,9 +345,12 @@ pub fn set_storage_available(
 pub fn join(runtime: &mut Runtime, core: &mut Core, object: Object, units: i32) -> Outcome {
     let units = not_negative(units)?;
     let own = &mut runtime.record_mut(core, core.active())?.queues;
-    change(core, object, |queue: &mut Queue, core| {
-        queue.join(core, units, object, own)
-    })?;
+    change(
+        core,
+        object,
+        #[inline(always)]
+        |queue: &mut Queue, core| queue.join(core, units, object, own),
+    )?;
     if own.spilled() {
         let count = own.len() as u64;
         runtime
@@ -334,9 +366,14 @@ pub fn join(runtime: &mut Runtime, core: &mut Core, object: Object, units: i32) 
 pub fn depart(runtime: &mut Runtime, core: &mut Core, object: Object, units: i32) -> Outcome {
     check_holds::<Queue>(runtime, core, object, units, ("depart takes", "queue"))?;
     let own = &mut runtime.record_mut(core, core.active())?.queues;
-    change(core, object, |queue: &mut Queue, core| {
-        queue.depart(core, units.into(), object, own);
-    })
+    change(
+        core,
+        object,
+        #[inline(always)]
+        |queue: &mut Queue, core| {
+            queue.depart(core, units.into(), object, own);
+        },
+    )
 }
 
 /// The entries, the greatest and the average contents, the time per entry, the entries without a

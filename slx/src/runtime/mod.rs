@@ -21,6 +21,7 @@ pub(crate) mod objects;
 pub(crate) mod picture;
 pub(crate) mod pucks;
 pub(crate) mod random;
+mod roster;
 pub(crate) mod sets;
 pub(crate) mod shapes;
 pub(crate) mod statistics;
@@ -206,7 +207,7 @@ pub(crate) fn natives() -> Vec<Native> {
             next_notice sensed next_change load_figure figure mark find count is_full obstacle
             is_in_zone;
         entities: open_facility open_storage open_queue want is_free seize is_preemptable preempt
-            give_up set_facility_available has_room enter leave set_storage_available join depart
+            give_up release set_facility_available has_room enter leave set_storage_available join depart
             figure reset suspend restore holder;
         federation: join resign declare send request granted take heading reflect;
         figures: begin record;

@@ -12,11 +12,13 @@ const LABEL: usize = 1;
 /// The subscript of an object that is in no array.
 pub(crate) const SCALAR: i32 = i32::MIN;
 
+#[inline(always)]
 pub(super) fn halves(core: &Core, object: Object, field: usize) -> Outcome<(u32, u32)> {
     let Word(word) = core.fields(object)?[field];
     Ok((word as u32, (word >> 32) as u32))
 }
 
+#[inline(always)]
 pub(super) fn set_halves(
     core: &mut Core,
     object: Object,
@@ -94,7 +96,7 @@ impl Runtime {
     }
 }
 
-#[inline]
+#[inline(always)]
 pub fn create(runtime: &mut Runtime, core: &mut Core, class: i32) -> Outcome<Object> {
     runtime.check_memory(core, 0)?;
     if runtime.counts.len() <= class as usize {

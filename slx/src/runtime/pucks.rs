@@ -3,8 +3,8 @@
 //! A `pointer(puck)` points to an object of class `puck`. That companion is made only when a
 //! program first asks for it, so most pucks never have one.
 
-use puck_gpss::Limit;
 use puck_gpss::equipment::Memberships;
+use puck_gpss::{Limit, Limits};
 use puck_kernel::{Core, Object, Outcome, Payload, PuckId, PuckState, Time};
 
 use super::objects::{IDENTITY, halves, set_halves};
@@ -52,6 +52,17 @@ impl Payload for Identity {
     }
 }
 
+impl Pucks {
+    #[cold]
+    fn make_room(&mut self, puck: PuckId, limits: &Limits) -> Outcome {
+        limits
+            .check(Limit::Transactions, puck.slot() as u64)
+            .or_else(|why| fail(format!("too many pucks: {why}")))?;
+        self.records.resize_with(puck.slot() + 1, Record::default);
+        Ok(())
+    }
+}
+
 impl Runtime {
     /// Until its slot is used again, a puck that has ended still has its record.
     pub(crate) fn record(&self, puck: PuckId) -> Option<&Record> {
@@ -62,7 +73,7 @@ impl Runtime {
     }
 
     /// A puck that another layer or the kernel has made is enrolled when it is first met.
-    #[inline]
+    #[inline(always)]
     pub(super) fn record_mut(&mut self, core: &mut Core, puck: PuckId) -> Outcome<&mut Record> {
         if self.record(puck).is_none() {
             enrol_late(self, core, puck)?;
@@ -87,15 +98,11 @@ impl Runtime {
     }
 }
 
-#[inline]
+#[inline(always)]
 pub fn enrol(runtime: &mut Runtime, core: &mut Core, puck: PuckId) -> Outcome<PuckId> {
     let (pucks, object) = (&mut runtime.pucks, core.object_of(puck));
     if puck.slot() >= pucks.records.len() {
-        runtime
-            .limits
-            .check(Limit::Transactions, puck.slot() as u64)
-            .or_else(|why| fail(format!("too many pucks: {why}")))?;
-        pucks.records.resize_with(puck.slot() + 1, Record::default);
+        pucks.make_room(puck, &runtime.limits)?;
     }
     let record = &mut pucks.records[puck.slot()];
     if object == Object::NULL {
@@ -112,7 +119,9 @@ pub fn enrol(runtime: &mut Runtime, core: &mut Core, puck: PuckId) -> Outcome<Pu
         (puck, pucks.newest, core.now(), (Object::NULL, 0));
     record.queues.clear();
     (record.facilities_lost, record.is_suspended) = (0, false);
-    core.exchange(std::mem::take(&mut record.companion), Object::NULL);
+    if record.companion != Object::NULL {
+        core.exchange(std::mem::take(&mut record.companion), Object::NULL);
+    }
     Ok(puck)
 }
 

@@ -24,7 +24,7 @@ impl Payload for Curve {
     }
 }
 
-#[inline]
+#[inline(always)]
 fn stream(core: &mut Core, object: Object) -> Outcome<&mut Stream> {
     core.stand_alone();
     Ok(&mut core.payload_mut::<Source>(object)?.0)
@@ -84,7 +84,7 @@ pub fn figure(_: &mut Runtime, core: &mut Core, object: Object, which: i32) -> O
 }
 
 /// The commonest variate is spared the table.
-#[inline]
+#[inline(always)]
 pub fn exponential(_: &mut Runtime, core: &mut Core, object: Object, mean: f64) -> Outcome<f64> {
     if mean >= 0.0 {
         return Ok(variates::exponential(stream(core, object)?, mean));

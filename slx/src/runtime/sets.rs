@@ -1,12 +1,10 @@
-//! Sets. The members form a linked list, and a ranked set also has a tree to find their places.
+//! Sets: their rankings, and what a program may do with them.
 
-use std::collections::BTreeMap;
-
-use ahash::AHashMap;
 use puck_kernel::{Core, Object, Outcome, Payload};
 use smallvec::SmallVec;
 
 use super::picture::Item;
+use super::roster::{Key, Roster};
 use super::strings::text;
 use super::{HIDDEN_FIELDS, Runtime, fail};
 
@@ -24,8 +22,7 @@ pub(crate) const INTEGER: i32 = 0;
 pub(crate) const REAL: i32 = 1;
 pub(crate) const STRING: i32 = 2;
 
-/// Bytes that sort as the members do. They end in a serial number.
-type Key = SmallVec<[u8; 24]>;
+type Bytes = SmallVec<[u8; 32]>;
 
 #[derive(Clone, Copy)]
 struct Ranking {
@@ -36,21 +33,11 @@ struct Ranking {
 }
 
 #[derive(Clone, Default)]
-struct Node {
-    /// The next member, then the one before.
-    neighbours: [Object; 2],
-    key: Key,
-}
-
-#[derive(Clone, Default)]
 struct Set {
     class: i32,
     order: i32,
     rankings: Vec<Ranking>,
-    /// NULL has a node too, which stands before the first and after the last.
-    nodes: AHashMap<Object, Node>,
-    ranks: BTreeMap<Key, Object>,
-    serial: u64,
+    roster: Roster,
 }
 
 impl Payload for Set {
@@ -59,66 +46,13 @@ impl Payload for Set {
     }
 
     fn held(&self) -> Vec<Object> {
-        self.members().collect()
+        self.roster.members().collect()
     }
 }
 
 impl Set {
-    fn beside(&self, member: Object, backwards: bool) -> Object {
-        self.nodes[&member].neighbours[usize::from(backwards)]
-    }
-
-    fn members(&self) -> impl Iterator<Item = Object> {
-        let all = std::iter::successors(Some(Object::NULL), |&member| {
-            Some(self.beside(member, false))
-        });
-        all.skip(1).take_while(|&member| member != Object::NULL)
-    }
-
-    fn has(&self, member: Object) -> bool {
-        member != Object::NULL && self.nodes.contains_key(&member)
-    }
-
-    fn join(&mut self, earlier: Object, later: Object) {
-        self.nodes.entry(earlier).or_default().neighbours[0] = later;
-        self.nodes.entry(later).or_default().neighbours[1] = earlier;
-    }
-
-    fn insert(&mut self, member: Object, mut before: Object, mut key: Key) {
-        if !key.is_empty() {
-            self.serial += 1;
-            key.extend(self.serial.to_be_bytes());
-            before = self
-                .ranks
-                .range(key.clone()..)
-                .next()
-                .map_or(Object::NULL, |found| *found.1);
-            self.ranks.insert(key.clone(), member);
-        }
-        self.nodes.insert(
-            member,
-            Node {
-                key,
-                ..Node::default()
-            },
-        );
-        self.join(self.beside(before, true), member);
-        self.join(member, before);
-    }
-
-    fn unlink(&mut self, member: Object) {
-        if let Some(Node {
-            neighbours: [later, earlier],
-            key,
-        }) = self.nodes.remove(&member)
-        {
-            self.ranks.remove(&key);
-            self.join(earlier, later);
-        }
-    }
-
     fn key(&self, runtime: &Runtime, core: &Core, member: Object) -> Outcome<Key> {
-        let mut key = Key::new();
+        let mut key = Bytes::new();
         for &ranking in &self.rankings {
             let field = if ranking.field < 0 {
                 runtime.member(core, member, -ranking.field)?
@@ -132,16 +66,18 @@ impl Set {
             };
             encode(&mut key, &value, ranking.descends);
         }
-        Ok(key)
+        Ok(packed(&key))
     }
 }
 
-fn encode(key: &mut Key, value: &Item, descends: bool) {
+fn encode(key: &mut Bytes, value: &Item, descends: bool) {
     let start = key.len();
     match value {
-        Item::Integer(value) => key.extend((*value as u32 ^ 1 << 31).to_be_bytes()),
-        Item::Real(value) if *value < 0.0 => key.extend((!value.to_bits()).to_be_bytes()),
-        Item::Real(value) => key.extend((value.to_bits() | 1 << 63).to_be_bytes()),
+        Item::Integer(value) => key.extend_from_slice(&(*value as u32 ^ 1 << 31).to_be_bytes()),
+        Item::Real(value) if *value < 0.0 => {
+            key.extend_from_slice(&(!value.to_bits()).to_be_bytes())
+        }
+        Item::Real(value) => key.extend_from_slice(&(value.to_bits() | 1 << 63).to_be_bytes()),
         Item::Text(text) => key.extend(text.bytes().map(|byte| byte + 1).chain([0])),
     }
     if descends {
@@ -149,35 +85,35 @@ fn encode(key: &mut Key, value: &Item, descends: bool) {
     }
 }
 
-fn announce(core: &mut Core, set: Object) -> Outcome {
-    let size = core.payload::<Set>(set)?.nodes.len() - 1;
-    core.set_field(set, SIZE, size as i32)
+fn packed(bytes: &[u8]) -> Key {
+    let (whole, rest) = bytes.as_chunks();
+    let mut key: Key = whole.iter().copied().map(u64::from_be_bytes).collect();
+    if !rest.is_empty() {
+        let shifted = rest.iter().zip((0..8).rev());
+        key.push(
+            shifted
+                .map(|(&byte, place)| u64::from(byte) << (8 * place))
+                .sum(),
+        );
+    }
+    key
 }
 
-fn member_of<'a>(
-    runtime: &Runtime,
-    core: &'a Core,
-    set: Object,
-    member: Object,
-) -> Outcome<&'a Set> {
-    match core.payload::<Set>(set)? {
-        found if found.has(member) => Ok(found),
-        _ => fail(format!(
-            "{} is not in {}",
-            runtime.describe(core, member),
-            runtime.label(core, set)
-        )),
-    }
+#[cold]
+fn no_member<T>(runtime: &Runtime, core: &Core, set: Object, member: Object) -> Outcome<T> {
+    fail(format!(
+        "{} is not in {}",
+        runtime.describe(core, member),
+        runtime.label(core, set)
+    ))
 }
 
 pub fn open(_: &mut Runtime, core: &mut Core, set: Object, class: i32, order: i32) -> Outcome {
-    let nodes = [(Object::NULL, Node::default())].into_iter().collect();
     core.attach(
         set,
         Set {
             class,
             order,
-            nodes,
             ..Set::default()
         },
         32,
@@ -216,11 +152,10 @@ pub fn place(
     how: i32,
     neighbour: Object,
 ) -> Outcome {
-    let found = if how >= BEFORE {
-        member_of(runtime, core, set, neighbour)?
-    } else {
-        core.payload::<Set>(set)?
-    };
+    let found = core.payload::<Set>(set)?;
+    if how >= BEFORE && !found.roster.has(neighbour) {
+        return no_member(runtime, core, set, neighbour);
+    }
     let names = || (runtime.describe(core, member), runtime.label(core, set));
     if !runtime.is_of(core, member, found.class)? {
         let (member, set) = names();
@@ -228,7 +163,7 @@ pub fn place(
             "{set} holds objects of class {}, not {member}",
             runtime.class_name(found.class)
         ));
-    } else if found.has(member) {
+    } else if found.roster.has(member) {
         let (member, set) = names();
         return fail(format!("{member} is already in {set}"));
     } else if how != 0 && (found.order != 0 || !found.rankings.is_empty()) {
@@ -238,23 +173,33 @@ pub fn place(
             ORDERS[how as usize]
         ));
     }
-    let before = match how.max(found.order) {
-        LIFO => found.beside(Object::NULL, false),
-        BEFORE => neighbour,
-        AFTER => found.beside(neighbour, false),
-        _ => Object::NULL,
-    };
-    let key = found.key(runtime, core, member)?;
-    core.payload_mut::<Set>(set)?.insert(member, before, key);
+    let size = found.roster.len() + 1;
+    if found.rankings.is_empty() {
+        let goes_after = matches!(how.max(found.order), LIFO | AFTER);
+        let neighbour = if how >= BEFORE {
+            neighbour
+        } else {
+            Object::NULL
+        };
+        let roster = &mut core.payload_mut::<Set>(set)?.roster;
+        roster.insert(member, neighbour, goes_after);
+    } else {
+        let key = found.key(runtime, core, member)?;
+        let roster = &mut core.payload_mut::<Set>(set)?.roster;
+        roster.insert_ranked(member, key);
+    }
     core.exchange(Object::NULL, member);
-    announce(core, set)
+    core.set_field(set, SIZE, size as i32)
 }
 
 pub fn remove(runtime: &mut Runtime, core: &mut Core, set: Object, member: Object) -> Outcome {
-    member_of(runtime, core, set, member)?;
-    core.payload_mut::<Set>(set)?.unlink(member);
+    let roster = &mut core.payload_mut::<Set>(set)?.roster;
+    if !roster.remove(member) {
+        return no_member(runtime, core, set, member);
+    }
+    let size = roster.len();
     core.exchange(member, Object::NULL);
-    announce(core, set)
+    core.set_field(set, SIZE, size as i32)
 }
 
 pub fn empty(runtime: &mut Runtime, core: &mut Core, set: Object) -> Outcome {
@@ -269,37 +214,33 @@ pub fn empty(runtime: &mut Runtime, core: &mut Core, set: Object) -> Outcome {
 pub fn rerank(runtime: &mut Runtime, core: &mut Core, member: Object) -> Outcome {
     for &set in &runtime.reranking {
         if let Ok(found) = core.payload::<Set>(set)
-            && found.has(member)
+            && found.roster.has(member)
         {
             let key = found.key(runtime, core, member)?;
-            if !found.nodes[&member].key.starts_with(&key) {
-                let found = core.payload_mut::<Set>(set)?;
-                found.unlink(member);
-                found.insert(member, Object::NULL, key);
-            }
+            core.payload_mut::<Set>(set)?.roster.rerank(member, key);
         }
     }
     Ok(())
 }
 
 pub fn contains(_: &mut Runtime, core: &mut Core, set: Object, member: Object) -> Outcome<bool> {
-    Ok(core.payload::<Set>(set)?.has(member))
+    Ok(core.payload::<Set>(set)?.roster.has(member))
 }
 
-fn search(
+/// The first of these that is of the class, or NULL.
+#[inline]
+fn first_of(
     runtime: &Runtime,
     core: &Core,
-    set: &Set,
-    mut member: Object,
+    members: impl Iterator<Item = Object>,
     class: i32,
-    backwards: bool,
 ) -> Outcome<Object> {
-    loop {
-        member = set.beside(member, backwards);
-        if member == Object::NULL || runtime.is_of(core, member, class)? {
+    for member in members {
+        if runtime.is_of(core, member, class)? {
             return Ok(member);
         }
     }
+    Ok(Object::NULL)
 }
 
 /// The first or last member of a class.
@@ -310,14 +251,11 @@ pub fn end(
     class: i32,
     backwards: bool,
 ) -> Outcome<Object> {
-    search(
-        runtime,
-        core,
-        core.payload(set)?,
-        Object::NULL,
-        class,
-        backwards,
-    )
+    let members = core
+        .payload::<Set>(set)?
+        .roster
+        .beyond(Object::NULL, backwards);
+    members.map_or(Ok(Object::NULL), |all| first_of(runtime, core, all, class))
 }
 
 pub fn neighbour(
@@ -328,14 +266,10 @@ pub fn neighbour(
     class: i32,
     backwards: bool,
 ) -> Outcome<Object> {
-    search(
-        runtime,
-        core,
-        member_of(runtime, core, set, member)?,
-        member,
-        class,
-        backwards,
-    )
+    match core.payload::<Set>(set)?.roster.beyond(member, backwards) {
+        Some(others) if member != Object::NULL => first_of(runtime, core, others, class),
+        _ => no_member(runtime, core, set, member),
+    }
 }
 
 pub fn at_position(
@@ -346,6 +280,7 @@ pub fn at_position(
 ) -> Outcome<Object> {
     let found = core
         .payload::<Set>(set)?
+        .roster
         .members()
         .nth((position as usize).wrapping_sub(1));
     Ok(found.unwrap_or(Object::NULL))
@@ -354,6 +289,7 @@ pub fn at_position(
 pub fn position_of(_: &mut Runtime, core: &mut Core, set: Object, member: Object) -> Outcome<i32> {
     let found = core
         .payload::<Set>(set)?
+        .roster
         .members()
         .position(|other| other == member);
     Ok(found.map_or(0, |index| index as i32 + 1))
@@ -369,7 +305,7 @@ pub fn retrieve(
     let (items, found, mut key) = (
         std::mem::take(&mut runtime.items),
         core.payload::<Set>(set)?,
-        Key::new(),
+        Bytes::new(),
     );
     let value = |ranking: &Ranking| {
         items
@@ -392,16 +328,7 @@ pub fn retrieve(
             .iter()
             .for_each(|pair| encode(&mut key, &pair[1], ranking.descends));
     }
-    for (_, &member) in found
-        .ranks
-        .range(key.clone()..)
-        .take_while(|entry| entry.0.starts_with(&key))
-    {
-        if runtime.is_of(core, member, class)? {
-            return Ok(member);
-        }
-    }
-    Ok(Object::NULL)
+    first_of(runtime, core, found.roster.with_key(packed(&key)), class)
 }
 
 /// `None` if it is no set.
