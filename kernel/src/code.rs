@@ -182,6 +182,26 @@ pub(crate) struct Field {
     pub pointer: bool,
 }
 
+/// The whole condition of a wait, where both sides are constants or control globals.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Comparison {
+    pub kind: Type,
+    pub relation: Relation,
+    pub sides: [Register; 2],
+}
+
+impl Comparison {
+    #[inline]
+    pub fn holds(self, registers: &[Word]) -> bool {
+        let [left, right] = self.sides.map(|side| registers[side as usize]);
+        match self.kind {
+            Type::Integer => (self.relation).holds(i32::from_word(left), i32::from_word(right)),
+            Type::Real => (self.relation).holds(f64::from_word(left), f64::from_word(right)),
+            _ => self.relation.holds(left.0, right.0),
+        }
+    }
+}
+
 /// What machine code must know of a procedure.
 #[derive(Debug)]
 pub(crate) struct Routine {
@@ -201,6 +221,8 @@ pub(crate) struct Code {
     pub temporaries: Vec<Register>,
     /// The layout of the first procedure.
     pub classes: u32,
+    /// For each `wait until`.
+    pub comparisons: Vec<Option<Comparison>>,
 
     pub routines: Vec<Routine>,
     /// The function of each native call, in ascending order.

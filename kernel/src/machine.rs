@@ -166,6 +166,12 @@ impl Machine {
         self.call_depth = depth;
     }
 
+    /// From now on, a change of a global does not wake those who wait for one comparison of it that
+    /// is still false. Only [`Core::is_woken`] and a hook can tell. It lasts until a new program.
+    pub fn spare_hopeless_tests(&mut self) {
+        self.core.comparisons = self.code.comparisons[..].into();
+    }
+
     /// Runs for at most that many steps. A step is a turn, a call or a jump, though machine code
     /// counts only jumps backwards. So a program that never ends still comes back.
     pub fn run(&mut self, steps: u64) -> Result<Stop, Failure> {

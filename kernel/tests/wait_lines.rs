@@ -130,3 +130,68 @@ fn a_change_tests_a_few_waiters_and_not_the_herd() {
     assert_eq!(shop.diary.len(), 2000);
     assert!(shop.tests <= 3000, "{} tests", shop.tests);
 }
+
+fn note(shop: &mut Shop, core: &mut Core, number: i32) {
+    shop.diary.push((core.now().0, number));
+}
+
+/// Pucks that change two counters and wait on them. Gives what they noted, and the steps taken.
+fn count(routes: &[Vec<(u8, i32)>], spares: bool) -> (Vec<(f64, i32)>, usize) {
+    use Relation::*;
+    let mut program = Program::default();
+    let counters = ["a", "b"].map(|name| Place::Global(program.global(name, Type::Integer, true)));
+    let mut main = Vec::new();
+    for (number, route) in (0..).zip(routes) {
+        let step = |&(kind, choice): &(u8, i32)| {
+            let (counter, value) = (&counters[choice as usize % 2], Expr::from(choice / 2 % 3));
+            let relation = [Less, Equal, Greater, NotEqual, GreaterOrEqual][choice as usize % 5];
+            let step = match kind {
+                0 => Stmt::wait_until(counter.get().compare(relation, value)),
+                1 => Stmt::wait_until(counters[0].get().compare(relation, counters[1].get())),
+                2 => Stmt::Advance(f64::from(choice % 2).into()),
+                3 => Stmt::Yield,
+                _ => counter.set(value),
+            };
+            [step, run(note, [Expr::Integer(number)])]
+        };
+        main.push(Stmt::Fork(Box::new(Fork {
+            delay: None,
+            priority: Some((number % 2).into()),
+            child: None,
+            body: route
+                .iter()
+                .flat_map(step)
+                .chain([Stmt::Terminate])
+                .collect(),
+        })));
+    }
+    program.procedure(Procedure::new("main", main));
+    let shop = Box::new(Shop::default());
+    let mut machine = Machine::new(&program, vec![shop], Sweeping::AfterEveryTurn).unwrap();
+    machine.set_engine(Engine::Bytecode);
+    if spares {
+        machine.spare_hopeless_tests();
+    }
+    let steps = (0..)
+        .take_while(|_| machine.run(1) == Ok(Stop::Paused))
+        .count();
+    (machine.library::<Shop>().unwrap().diary.clone(), steps)
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { cases: 2000, rng_seed: RngSeed::Fixed(4), ..Default::default() })]
+
+    #[test]
+    fn sparing_hopeless_tests_changes_nothing(
+        routes in prop::collection::vec(prop::collection::vec((0u8..8, 0..30), 1..16), 1..10),
+    ) {
+        prop_assert_eq!(count(&routes, true).0, count(&routes, false).0);
+    }
+}
+
+#[test]
+fn a_comparison_that_is_still_false_costs_no_turn() {
+    let (wait_for_two, set_one, delay) = ((0, 16), (4, 2), (2, 1));
+    let routes = [vec![wait_for_two], [set_one, delay].repeat(100)];
+    assert!(count(&routes, true).1 + 99 <= count(&routes, false).1);
+}

@@ -60,10 +60,14 @@ impl Compilation {
         } else {
             Sweeping::AfterEveryTurn
         };
+        let sees_tries = self.is_deck || self.unit.reads_states || hooks.is_some();
         let mut machine = match hooks {
             Some(steppable) => Machine::with_hooks(self.program(), libraries, sweeping, steppable)?,
             None => Machine::new(self.program(), libraries, sweeping)?,
         };
+        if !sees_tries {
+            machine.spare_hopeless_tests();
+        }
         machine.limit_call_depth(
             limits
                 .get(Limit::DefinitionDepth)

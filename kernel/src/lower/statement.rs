@@ -1,8 +1,10 @@
 //! Lowering of statements.
 
 use super::{Lowered, Lowering};
-use crate::code::{Instruction, Register};
-use crate::{Address, Expr, Fork, Place, ProcedureId, Span, Stmt, Type, Wait};
+use crate::code::{Comparison, Instruction, Register};
+use crate::{
+    Address, Expr, Fork, Object, Place, ProcedureId, Relation, Span, Stmt, Type, Wait, Waking,
+};
 
 impl Lowering<'_> {
     pub(super) fn statements(&mut self, statements: &[Stmt]) -> Lowered {
@@ -171,6 +173,8 @@ impl Lowering<'_> {
             retry = Address(retry.0 - 1);
         }
         self.wait_sites += 1;
+        let comparison = self.comparison(wait);
+        self.code.comparisons.push(comparison);
         let begin = self.code.instructions.len();
         self.emit(Instruction::BeginTest(wait.waking));
         self.in_condition = true;
@@ -195,6 +199,32 @@ impl Lowering<'_> {
             self.emit(Instruction::PassTest);
         }
         Ok(())
+    }
+
+    fn comparison(&mut self, wait: &Wait) -> Option<Comparison> {
+        let no = &Expr::Boolean(false);
+        let (relation, left, right) = match &wait.condition {
+            _ if wait.waking != Waking::Reads || !wait.refused.is_empty() => return None,
+            Expr::Compare(relation, left, right) => (*relation, &**left, &**right),
+            Expr::Not(flag) => (Relation::Equal, &**flag, no),
+            flag => (Relation::NotEqual, flag, no),
+        };
+        let mut side = |value: &Expr| match *value {
+            Expr::Get(Place::Global(variable)) => {
+                let is_control = self.global(variable).ok()?.control;
+                is_control.then_some(variable.index)
+            }
+            Expr::Integer(value) => Some(self.constant(value)),
+            Expr::Real(value) => Some(self.constant(value)),
+            Expr::Boolean(value) => Some(self.constant(value)),
+            Expr::Null => Some(self.constant(Object::NULL)),
+            _ => None,
+        };
+        Some(Comparison {
+            kind: left.kind(),
+            relation,
+            sides: [side(left)?, side(right)?],
+        })
     }
 
     fn fork(&mut self, fork: &Fork) -> Lowered {

@@ -141,7 +141,14 @@ impl Core {
 
     #[inline]
     pub(crate) fn signal_global(&mut self, index: u32) {
-        self.signal(self.global_controls[index as usize]);
+        let variable = self.global_controls[index as usize];
+        let is_hopeless = |site: u32| match self.comparisons.get(site as usize) {
+            Some(Some(comparison)) => !comparison.holds(&self.registers),
+            _ => false,
+        };
+        if variable != UNWATCHED && !self.lines.may_sleep_on(variable, is_hopeless) {
+            self.lines.signal(variable);
+        }
     }
 
     /// Notes the reading of a field. Frames made during the test hold nothing of the puck's own.

@@ -17,6 +17,7 @@ pub(super) const NO_LINE: u32 = u32::MAX;
 const ALONE: u32 = u32::MAX;
 
 const WAYS: usize = 8;
+const FEW: usize = 4;
 
 type Key = SmallVec<[Word; 3]>;
 
@@ -80,6 +81,21 @@ impl Lines {
         if !self.watchers[variable.0 as usize].is_empty() {
             self.wake_watchers(variable);
         }
+    }
+
+    /// Whether only a few lines watch the variable, all at sites where a test would fail.
+    #[inline(always)]
+    pub fn may_sleep_on(
+        &self,
+        variable: ControlVariable,
+        is_hopeless: impl Fn(u32) -> bool,
+    ) -> bool {
+        let watchers = &self.watchers[variable.0 as usize];
+        watchers.len() <= FEW
+            && watchers.iter().all(|&(index, epoch)| {
+                let line = &self.lines[index as usize];
+                line.epoch != epoch || is_hopeless(line.site)
+            })
     }
 
     fn wake_watchers(&mut self, variable: ControlVariable) {

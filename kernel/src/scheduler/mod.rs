@@ -18,6 +18,7 @@ pub(crate) use pucks::Puck;
 pub use pucks::PuckState;
 
 use crate::calendar::{Calendar, Event};
+use crate::code::Comparison;
 use crate::heap::{Heap, NONE};
 use crate::lineup::{Lineup, Rank};
 use crate::texts::Texts;
@@ -63,6 +64,8 @@ pub struct Core {
 
     lines: Lines,
     test: Test,
+    /// By site, or none if every change wakes its waiters.
+    pub(crate) comparisons: Arc<[Option<Comparison>]>,
 
     /// Not resized while the interpreter runs, since it keeps a pointer into it.
     pub(crate) registers: Vec<Word>,
@@ -108,6 +111,7 @@ impl Core {
             urgent: None,
             lines: Lines::new(wait_sites),
             test: Test::default(),
+            comparisons: Arc::default(),
             registers,
             global_controls: vec![ControlVariable::default(); globals],
             heap,
@@ -194,6 +198,7 @@ impl Core {
         self.global_controls
             .resize(globals, ControlVariable::default());
         self.lines.add_sites(wait_sites);
+        self.comparisons = Arc::default();
     }
 
     pub fn put_text(&mut self, text: impl Into<Arc<str>>) -> Text {

@@ -180,6 +180,8 @@ impl Emitter<'_> {
             span: Span::default(),
             qualifier: Some("Prelude".into()),
         };
+        let is_ours = self.compiler.catalog.modules[self.frame.module].is_shipped;
+        self.unit.reads_states |= name == "state" && !is_ours;
         let (sink, ty) = match name {
             "priority" => (Sink::Priority(puck), Ty::Integer),
             "mark_time" => (Sink::MarkTime(puck), Ty::Real),

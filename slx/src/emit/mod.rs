@@ -85,6 +85,8 @@ pub(crate) struct Unit {
     pub errors: Vec<Diagnostic>,
     /// The first procedure has changed since the machine last took the program.
     pub is_stale: bool,
+    /// The user asks for some puck's `state`, which tells whether it has been woken.
+    pub reads_states: bool,
     /// For the REPL: each procedure's names, and the terms of each statement's condition.
     frames: AHashMap<u32, Frame>,
     pub terms: AHashMap<Span, Vec<String>>,
