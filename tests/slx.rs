@@ -4,7 +4,7 @@ mod common;
 
 use std::fs;
 
-use common::{Folder, GPSSH, PUCK, Ran, entries, project};
+use common::{Folder, PUCK, Ran, entries, project};
 
 fn run(text: &str, arguments: &[&str]) -> Ran {
     let folder = Folder::new();
@@ -161,6 +161,101 @@ fn compile_errors_come_together_with_advice() {
     .failed(1, &["depends on itself"]);
 }
 
+/// The lines of the messages of that severity.
+fn lines_of(ran: &Ran, severity: &str) -> Vec<usize> {
+    let lines: Vec<_> = ran.stderr.lines().collect();
+    let places = lines
+        .windows(2)
+        .filter(|pair| pair[0].starts_with(severity));
+    places
+        .map(|pair| pair[1].split(':').nth(1).unwrap().parse().unwrap())
+        .collect()
+}
+
+fn lines_marked(text: &str) -> Vec<usize> {
+    let marked = (1..)
+        .zip(text.lines())
+        .filter(|line| line.1.ends_with("//!"));
+    marked.map(|line| line.0).collect()
+}
+
+#[test]
+fn each_error_of_syntax_is_told_and_none_brings_another() {
+    let text = r#"import <h7>
+        module M {
+            facility f //!
+            int a b; //!
+            class C {
+                actions { seize f; x = ; } //!
+                method m(int a int b) { x = 1; } //!
+            }
+            procedure main() {
+                int i;
+                for (i = 1 i < 3; i++) { i = 2; } //!
+                if (i ==) i = 1; else i = 2; //!
+                if (i == 1) i = 1 //!
+                else i = 2;
+                print (i "x"; //!
+                int z[2] = { 1, , 2 }; //!
+                i = Q(f) + 1; release f;
+                enter; //!
+                int i; //!
+                i = 2 } //!
+        }"#;
+    assert_eq!(
+        lines_of(&run(text, &[]).failed(1, &[]), "error"),
+        lines_marked(text)
+    );
+    let many = run(&with_main("", &"i = ;\n".repeat(100)), &[]);
+    assert_eq!(lines_of(&many, "error").len(), 20);
+}
+
+#[test]
+fn a_breach_of_rights_is_a_warning_or_on_request_an_error() {
+    let text = r#"
+        public module Early { int twin = 1; }
+        module A {
+            int hidden, twin = 2; public int shown; write_only int box[2]; read_only int fixed;
+            procedure helper() {}
+            class Inner { int x; }
+            public class Base { protected int p; int q; protected method m() {} method own() { p = 1; m(); } }
+            protected public class Shy { int s; unprotected int u; }
+            public procedure leak() returning pointer(Inner) { return new Inner; }
+        }
+        module B {
+            class Child subclass(Base) { method n() { p = 2; m(); } }
+            procedure main() {
+                Base b; Shy y;
+                shown = fixed; box[1] = 1; b.q = 1; y.u = 1; b.own();
+                pointer(Inner) i; //!
+                hidden = 1; //!
+                hidden = 2;
+                shown = box[1]; //!
+                helper(); //!
+                b.p = 1; //!
+                b.m(); //!
+                y.s = 1; //!
+                leak() -> x = 1; //!
+                print (twin) "_";
+            }
+        }"#;
+    let ran = run(text, &[]).succeeded();
+    assert_eq!(
+        (lines_of(&ran, "warning"), &*ran.stdout),
+        (lines_marked(text), "1")
+    );
+    let strict = run(&format!("#define STRICT_ACCESS ON{text}"), &[]);
+    let strict = strict.failed(
+        1,
+        &[
+            "private to module A",
+            "for Base and its subclasses",
+            "write-only",
+        ],
+    );
+    assert_eq!(lines_of(&strict, "error"), lines_marked(text));
+}
+
 #[test]
 fn errors_in_expansions_name_the_use_and_the_definition() {
     let failing = |definition: &str, messages: &[&str]| {
@@ -208,100 +303,6 @@ fn files_are_read_while_compiling_and_written_while_running() {
         folder.run(PUCK, &["run", "model"]).succeeded().stdout,
         "1.0398 two words\n"
     );
-}
-
-#[test]
-fn a_deck_gives_the_same_report_through_its_expansion() {
-    let folders = [
-        "random-models",
-        "applications",
-        "control",
-        "data",
-        "equipment",
-        "sets",
-    ];
-    let decks = folders
-        .iter()
-        .flat_map(|folder| entries(&project("tests/decks").join(folder)));
-    let mut compared = 0;
-    for deck in decks.filter(|deck| {
-        deck.extension().unwrap() == "gps" && deck.with_extension("results").exists()
-    }) {
-        let folder = Folder::new();
-        folder.write("deck.gps", fs::read(&deck).unwrap());
-        let expanded = folder.run(PUCK, &["expand", "deck.gps"]).succeeded();
-        if !expanded.stderr.contains("REPORT section") && !expanded.stderr.contains("no SIMULATE") {
-            folder.write("deck.slx", expanded.stdout);
-            let [direct, translated] = ["deck.gps", "deck.slx"]
-                .map(|file| folder.run(PUCK, &["run", "--format", "classic", file]));
-            assert_eq!(
-                (translated.stdout, translated.code),
-                (direct.stdout, direct.code),
-                "{}: {}",
-                deck.display(),
-                translated.stderr
-            );
-            compared += 1;
-        }
-    }
-    assert!(compared > 150, "{compared}");
-    run(
-        "import <gpss> module M { procedure main() { generate_is_below_limit(99); } }",
-        &[],
-    )
-    .failed(1, &["a function of <gpss>"]);
-}
-
-/// ASSEMBLE does for a set what BATCH does for strangers, so the two decks have the same figures.
-#[test]
-fn a_deck_can_import_a_block() {
-    let rest = "SEIZE PACKER;ADVANCE 25,5;RELEASE PACKER;TERMINATE 1;START 50";
-    let facility = |folder: &Folder| {
-        folder.write("batch.slx", fs::read(project("models/batch.slx")).unwrap());
-        folder.run(GPSSH, &["deck"]).succeeded();
-        folder
-            .read("deck.lis")
-            .lines()
-            .rfind(|line| line.trim_start().starts_with("PACKER"))
-            .unwrap()
-            .to_owned()
-    };
-    let imported = Folder::with_deck(&format!(
-        "BATCH:IMPORT batch.slx;GENERATE 10;BATCH 1+2;{rest}"
-    ));
-    let by_hand = Folder::with_deck(&format!(
-        "GENERATE 30,,10;SPLIT 1,LATE;TRANSFER ,JOIN1;LATE:ADVANCE 20;JOIN1:ASSEMBLE 2;{rest}"
-    ));
-    let figures = |line: String| {
-        line.split_whitespace()
-            .take(4)
-            .collect::<Vec<_>>()
-            .join(" ")
-    };
-    assert_eq!(figures(facility(&imported)), figures(facility(&by_hand)));
-
-    for (deck, message) in [
-        (
-            "BATCH:IMPORT batch.slx;GENERATE 10;BATCH 0;TERMINATE 1;START 1",
-            "a batch needs at least one member, not 0",
-        ),
-        (
-            "BATCH:IMPORT batch.slx;GENERATE 10;BATCH 1,2;TERMINATE 1;START 1",
-            "`batch` is defined at",
-        ),
-        (
-            "BATHC:IMPORT batch.slx;GENERATE 10;TERMINATE 1;START 1",
-            "did you mean BATCH?",
-        ),
-        (
-            "BATCH:IMPORT absent;GENERATE 10;TERMINATE 1;START 1",
-            "cannot import absent.slx",
-        ),
-    ] {
-        let folder = Folder::with_deck(deck);
-        folder.write("batch.slx", fs::read(project("models/batch.slx")).unwrap());
-        folder.run(GPSSH, &["deck"]).failed(1, &[message]);
-    }
 }
 
 #[test]

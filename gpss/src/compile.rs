@@ -8,6 +8,7 @@ use puck_kernel::{Library, ProcedureId, Program, Sources, Span};
 use crate::expand::{self, Outline, Survey};
 use crate::read::{self, Deck, dialect};
 use crate::symbols::Symbols;
+use crate::translation::Preamble;
 use crate::world::World;
 use crate::{Diagnostic, Glossary, Limits, Model, Severity, SharedHost, Term, UNNUMBERED};
 
@@ -36,6 +37,7 @@ pub type Extension = Arc<dyn Fn(SharedHost) -> Box<dyn Library> + Send + Sync>;
 
 pub struct Compilation {
     extension: Option<Extension>,
+    pub(crate) preamble: Option<Preamble>,
     /// In the order of the source.
     pub diagnostics: Vec<Diagnostic>,
     /// Whole only if there are no errors.
@@ -168,6 +170,7 @@ pub fn compile_with(
     }
     let mut compilation = Compilation {
         extension: None,
+        preamble: None,
         diagnostics,
         program,
         model,

@@ -25,6 +25,8 @@ fn natives() -> Vec<Native> {
         chain: lets_pass link link_in_order begin_search unlink_candidate length maximum
             entries average_length average_time;
         definition: put_in_force in_force begin end interpolate step list;
+        edits: begin raw standard line text value topic choose rows column graph origin bars
+            classes scale steps caption;
         external: number text array call result;
         facility: is_free seize release hand_back is_preemptable preempt can_displace_owner
             save_owners_time displace_owner dismiss_owner begin_outage evict_interrupted
@@ -54,7 +56,7 @@ fn natives() -> Vec<Native> {
         tables: pool name block definition point number array string file picture end;
         text: join length part compare name_of date time_of_day stopwatch;
         transaction: id priority set_priority transit_time mark refuse was_delayed set_tracing
-            trace;
+            trace check_return;
     }
 }
 

@@ -264,6 +264,7 @@ impl Printer<'_> {
             Expr::Real(value) if value.is_infinite() => {
                 format!("({:?} * INFINITY)", value.signum())
             }
+            Expr::Real(value) if value.is_nan() => "(0.0 * INFINITY)".into(),
             Expr::Real(value) => format!("{value:?}"),
             Expr::Boolean(value) => value.to_string().to_uppercase(),
             Expr::Text(text) => quoted(text),

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use ahash::{AHashMap, AHashSet};
 
 use crate::syntax::{
-    Class, Definition, Name, Part, Prefixes, Procedure, Scoping, TypeName, Variable,
+    Class, Definition, Name, Part, Prefixes, Procedure, Scoping, Serial, TypeName, Variable,
 };
 use crate::{Result, error};
 
@@ -42,12 +42,12 @@ impl Item {
         }
     }
 
-    fn is_private(&self) -> bool {
+    fn prefixes(&self) -> Prefixes {
         match self {
-            Item::Variable(variable) => variable.prefixes.has("private"),
-            Item::Procedure(procedure) => procedure.prefixes.has("private"),
-            Item::Class(class) => class.prefixes.has("private"),
-            Item::Type(_) => false,
+            Item::Variable(variable) => variable.prefixes,
+            Item::Procedure(procedure) => procedure.prefixes,
+            Item::Class(class) => class.prefixes,
+            Item::Type(_) => Prefixes::default(),
         }
     }
 }
@@ -71,6 +71,10 @@ pub(crate) struct Catalog {
     /// The latest of each name.
     pub definitions: AHashMap<Rc<str>, Rc<Definition>>,
     pub all_definitions: Vec<Rc<Definition>>,
+    /// For each attribute and method, the name and the prefixes of its class.
+    pub owners: AHashMap<Serial, (Rc<str>, Prefixes)>,
+    /// The `deck module`. The others are then what a deck imports.
+    pub deck: Option<usize>,
     /// The attributes that some set ranks by with `autorerank`.
     pub reranked: AHashSet<Rc<str>>,
 }
@@ -79,6 +83,11 @@ impl Catalog {
     pub fn add_module(&mut self, module: Module) -> usize {
         self.modules.push(module);
         self.modules.len() - 1
+    }
+
+    pub fn has_gpss(&self) -> bool {
+        let mut ours = self.modules.iter().filter(|module| module.is_shipped);
+        ours.any(|module| &*module.name == "Gpss")
     }
 
     pub fn add(&mut self, name: &Name, module: usize, item: Item) -> Result {
@@ -125,15 +134,36 @@ impl Catalog {
         Ok(index)
     }
 
-    /// The module's own comes first, then the latest of the others. Ours never see the user's.
+    pub fn note_members(&mut self, class: &Name, prefixes: Prefixes, part: &Part) {
+        let attributes = part.attributes.iter().map(|attribute| attribute.serial);
+        for serial in attributes.chain(part.methods.iter().map(|method| method.serial)) {
+            self.owners.insert(serial, (class.text.clone(), prefixes));
+        }
+    }
+
+    /// Nobody can tell what a class's prefixes are yet, so only a member's own restrict it.
+    pub fn augment(&mut self, class: Name, part: Part) {
+        self.note_members(&class, Prefixes::of("public").unwrap_or_default(), &part);
+        self.augments.push((class, Rc::new(part)));
+    }
+
+    /// The module's own comes first, then the user's that are public, then the latest of the others.
+    /// Ours never see the user's, and a deck sees what it imports only by its module's name.
     pub fn find(&self, name: &Name, from: usize, sort: Sort) -> Option<(usize, &Item)> {
         let is_visible = |module: usize, item: &Item| {
             let is_chosen = name
                 .qualifier
                 .as_ref()
                 .is_none_or(|wanted| *wanted == self.modules[module].name);
-            let is_open = !item.is_private()
-                && (self.modules[module].is_shipped || !self.modules[from].is_shipped);
+            let is_near = match self.modules[module].is_shipped {
+                _ if name.qualifier.is_none() && self.deck == Some(from) => {
+                    ["Prelude", "Gpss"].contains(&&*self.modules[module].name)
+                }
+                is_shipped => {
+                    is_shipped || !self.modules[from].is_shipped && self.deck != Some(module)
+                }
+            };
+            let is_open = is_near && !item.prefixes().has("private");
             item.sort() == sort && is_chosen && (module == from || is_open)
         };
         let candidates = self
@@ -143,7 +173,17 @@ impl Catalog {
             .map(|&index| &self.items[index]);
         let visible = candidates.filter(|(_, module, item)| is_visible(*module, item));
         visible
-            .max_by_key(|(_, module, _)| *module == from)
+            .max_by_key(|(_, module, item)| {
+                let Module {
+                    prefixes,
+                    is_shipped,
+                    ..
+                } = self.modules[*module];
+                (
+                    *module == from,
+                    !is_shipped && prefixes.with(item.prefixes()).is_open(),
+                )
+            })
             .map(|(_, module, item)| (*module, item))
     }
 

@@ -3,6 +3,7 @@
 use std::rc::Rc;
 use std::sync::Arc;
 
+use ahash::AHashSet;
 use puck_gpss::{Limit, Limits, SharedHost};
 use puck_kernel::{Diagnostic, Engine, Machine, Source, Sources, Span, Stop, Sweeping, UNNUMBERED};
 
@@ -33,7 +34,10 @@ pub(crate) struct Compiler {
     pub sources: Sources,
     origins: Vec<Origin>,
     pub catalog: Catalog,
+    /// With the errors after which compiling has gone on.
     pub warnings: Vec<Diagnostic>,
+    /// The items whose rights have been breached, and whether that was an error.
+    pub breaches: AHashSet<(Serial, bool)>,
     serial: Serial,
     host: SharedHost,
     /// The definitions that have been used, and the machine that keeps their state. It is away
@@ -52,6 +56,7 @@ impl Compiler {
             sources,
             catalog: Catalog::default(),
             warnings: Vec::new(),
+            breaches: AHashSet::default(),
             serial: 0,
             host,
             workshop: Some(Box::new((Unit::new(None), None))),

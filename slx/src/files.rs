@@ -29,7 +29,7 @@ pub(crate) const SHIPPED: [(&str, &str); 9] = [
     ("proof4", include_str!("../modules/proof4.slx")),
     ("gpss", include_str!("../modules/gpss.slx")),
 ];
-const PREDECLARED: [&str; 10] = [
+const PREDECLARED: [&str; 11] = [
     "WIN64",
     "BATCHRUN",
     "STUDENT_SLX",
@@ -39,6 +39,7 @@ const PREDECLARED: [&str; 10] = [
     "LOCAL_SCOPES",
     "STRICT_LOCAL_SCOPES",
     "INLINE_INITIALIZATION",
+    "STRICT_ACCESS",
     "FAST_STATS",
 ];
 
@@ -72,13 +73,14 @@ impl<'a> Reader<'a> {
         self.read(source)
     }
 
-    /// Reads a file that a deck imports.
-    pub fn read_for_deck(&mut self, name: &str, span: Span) -> Result {
+    /// Reads a file that a deck imports, and gives the line with which a program would.
+    pub fn read_for_deck(&mut self, name: &str, span: Span) -> Result<String> {
         self.read_shipped("prelude")?;
-        match self.read_shipped(&format!("{name}-blocks"))? {
-            true => Ok(()),
-            false => self.import_file(name, span, span.source),
+        if self.read_shipped(&format!("{name}-blocks"))? {
+            return Ok(format!("import <{}-blocks>\n", name.to_lowercase()));
         }
+        self.import_file(name, span, span.source)?;
+        Ok(format!("import \"{name}\"\n"))
     }
 
     fn add(&mut self, file: &str, text: &str, origin: Origin) -> u32 {
@@ -151,6 +153,7 @@ impl<'a> Reader<'a> {
             is_local: is_on("LOCAL_SCOPES") || is_on("STRICT_LOCAL_SCOPES"),
             is_strict: is_on("STRICT_LOCAL_SCOPES"),
             initialises_inline: is_on("INLINE_INITIALIZATION"),
+            guards_access: is_on("STRICT_ACCESS"),
         };
         Parser::new(self.compiler, kept, 0).file(scoping, is_shipped)
     }

@@ -1,11 +1,12 @@
 //! What a deck takes from SLX: single statements as blocks, and the terms of whole files.
 
+use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex};
 
 use puck_gpss::{Limits, Loader, Memory, SharedHost, Term, TermKind, TermOperand};
-use puck_kernel::{Library, ProcedureId, Source, Sources, Span, Type, nearest};
+use puck_kernel::{Library, ProcedureId, Program, Source, Sources, Span, Type, nearest};
 
-use crate::catalog::Item;
+use crate::catalog::{Item, Module};
 use crate::compile::gather;
 use crate::compiler::{Compiler, Origin};
 use crate::emit::{Emitter, Unit};
@@ -114,15 +115,68 @@ fn parameters(unit: &Unit, procedure: ProcedureId) -> String {
         .join(", ")
 }
 
+/// What the deck's expansion has in place of its IMPORT statements.
+#[derive(Default)]
+struct Preamble {
+    imports: Vec<String>,
+    /// The procedures of each module, by its heading.
+    modules: BTreeMap<String, String>,
+    names: Vec<(ProcedureId, String)>,
+}
+
+impl Preamble {
+    fn add(&mut self, program: &Program, id: ProcedureId, module: &Module, body: &str) {
+        let (heading, owner) = match module.is_shipped {
+            true => ("public", "Imported"),
+            false => ("augment", &*module.name),
+        };
+        let procedure = &program.procedures[id.0 as usize];
+        let name = format!("use_{}_{}", id.0, procedure.name);
+        let name = name.replace(|sign: char| !sign.is_ascii_alphanumeric(), "_");
+        let spelt = |kind| match kind {
+            Type::Integer => "int",
+            Type::Boolean => "boolean",
+            Type::Text => "string(*)",
+            _ => "double",
+        };
+        let parameters = procedure.locals.iter();
+        let parameters: Vec<_> = parameters
+            .map(|local| format!("{} {}", spelt(local.kind), local.name))
+            .collect();
+        let result = match procedure.result {
+            Type::Void => String::new(),
+            kind => format!(" returning {}", spelt(kind)),
+        };
+        let text = self.modules.entry(format!("{heading} module {owner}"));
+        *text.or_default() += &format!(
+            "    public procedure {name}({}){result} {{ {body} }}\n",
+            parameters.join(", ")
+        );
+        self.names.push((id, format!("{owner}::{name}")));
+    }
+
+    fn text(&mut self) -> String {
+        self.imports.dedup();
+        let modules = self.modules.iter();
+        let modules = modules.map(|(heading, text)| format!("\n{heading} {{\n{text}}}\n"));
+        self.imports.iter().cloned().chain(modules).collect()
+    }
+}
+
 /// Gives a procedure that the deck has set aside that text as its body.
 fn fill(
-    compiler: &mut Compiler,
-    unit: &mut Unit,
+    (compiler, unit, preamble): (&mut Compiler, &mut Unit, &mut Preamble),
     procedure: ProcedureId,
     (text, origin): (&str, Origin),
     module: usize,
     span: Span,
 ) -> Result {
+    preamble.add(
+        &unit.program,
+        procedure,
+        &compiler.catalog.modules[module],
+        text,
+    );
     let source = Source {
         file: "<block>".into(),
         line: 1,
@@ -142,7 +196,9 @@ pub fn link_imports(deck: &mut puck_gpss::Compilation, loader: Loader, host: Sha
     let limits = deck.model.limits.clone();
     let mut compiler = Compiler::new(&limits, host, deck.sources().clone());
     let mut unit = Unit::new(Some(std::mem::take(&mut deck.program)));
-    let outcome = fill_blocks(deck, &mut compiler, &mut unit, loader);
+    let mut preamble = Preamble::default();
+    let outcome = fill_blocks(deck, &mut compiler, &mut unit, &mut preamble, loader);
+    deck.set_preamble(preamble.text(), preamble.names);
     deck.diagnostics
         .extend(gather(&mut compiler, &mut unit, outcome));
     let tables = Arc::new(unit.tables);
@@ -155,14 +211,17 @@ fn fill_blocks(
     deck: &puck_gpss::Compilation,
     compiler: &mut Compiler,
     unit: &mut Unit,
+    preamble: &mut Preamble,
     loader: Loader,
 ) -> Result {
     let mut reader = Reader::new(compiler, loader);
     for (file, span) in deck.modules() {
-        reader.read_for_deck(file, *span)?;
+        preamble.imports.push(reader.read_for_deck(file, *span)?);
     }
     for import in deck.imports() {
-        reader.read_for_deck(&import.file, import.span)?;
+        preamble
+            .imports
+            .push(reader.read_for_deck(&import.file, import.span)?);
     }
     for import in deck.imports() {
         let statements = compiler
@@ -202,7 +261,13 @@ fn fill_blocks(
                 depth: 0,
             };
             let module = definition.procedure.module;
-            fill(compiler, unit, procedure, (&text, origin), module, span)?;
+            fill(
+                (compiler, unit, preamble),
+                procedure,
+                (&text, origin),
+                module,
+                span,
+            )?;
         }
     }
     for (term, procedure) in deck.terms() {
@@ -213,16 +278,17 @@ fn fill_blocks(
         let (name, verb) = (
             &term.name,
             if term.kind == TermKind::Attribute {
-                "return"
+                "return "
             } else {
                 ""
             },
         );
-        let text = format!("{verb} {prefix}{name}({});", parameters(unit, procedure));
-        let module = compiler.catalog.modules.len() - 1;
+        let text = format!("{verb}{prefix}{name}({});", parameters(unit, procedure));
+        let mut items = compiler.catalog.items.iter();
+        let found = items.rfind(|item| item.0.strip_prefix(prefix) == Some(name));
+        let module = found.map_or(0, |item| item.1);
         fill(
-            compiler,
-            unit,
+            (compiler, unit, preamble),
             procedure,
             (&text, Origin::Shipped),
             module,

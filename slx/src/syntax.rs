@@ -22,6 +22,8 @@ pub(crate) struct Scoping {
     /// A name is unknown outside its block.
     pub is_strict: bool,
     pub initialises_inline: bool,
+    /// A breach of the rights to an item is an error.
+    pub guards_access: bool,
 }
 
 /// The words that may stand in front of a declaration.
@@ -64,6 +66,12 @@ impl Prefixes {
 
     pub fn with(self, other: Prefixes) -> Prefixes {
         Prefixes(self.0 | other.0)
+    }
+
+    /// Whether they give other modules any right.
+    pub fn is_open(self) -> bool {
+        let words = ["public", "read_only", "write_only", "read_write"];
+        words.iter().any(|word| self.has(word))
     }
 
     pub fn has(self, word: &str) -> bool {
@@ -122,6 +130,8 @@ pub(crate) struct Body {
     /// Whether a `diagnose` in it blames the caller.
     pub blames_caller: bool,
     pub asks_types: bool,
+    /// It stands for a block of a deck, so each variable is initialised where it is declared.
+    pub is_block: bool,
 }
 
 #[derive(Debug, Default)]

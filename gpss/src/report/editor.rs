@@ -1,5 +1,7 @@
 //! The report editor of GPSS V: a report put together from titles, columns, text and charts.
 
+use std::fmt;
+
 use puck_kernel::Core;
 use puck_stats::report::{Cell, Report, Section};
 
@@ -11,6 +13,8 @@ use crate::world::World;
 
 /// FORMAT puts each statistic into a field of this width.
 const FIELD: usize = 18;
+/// No page is larger than this in either direction.
+pub(crate) const PAGE: i32 = 1000;
 
 #[derive(Clone, Debug)]
 pub(crate) enum Edit {
@@ -44,6 +48,22 @@ pub(crate) struct Picture {
     shift: i32,
     width: usize,
     decimals: usize,
+}
+
+impl fmt::Display for Picture {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        match self.shift {
+            0 => {}
+            ..0 => write!(formatter, "{}L", -self.shift)?,
+            _ => write!(formatter, "{}R", self.shift)?,
+        }
+        let mut field = "X".repeat(self.width);
+        if self.decimals > 0 {
+            let point = self.width - self.decimals - 1;
+            field.replace_range(point..=point, ".");
+        }
+        formatter.write_str(&field)
+    }
 }
 
 impl Picture {

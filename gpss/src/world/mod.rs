@@ -10,6 +10,7 @@ pub(crate) mod availability;
 pub(crate) mod block;
 pub(crate) mod chain;
 pub(crate) mod definition;
+pub(crate) mod edits;
 pub(crate) mod external;
 pub(crate) mod facility;
 pub(crate) mod file;

@@ -37,21 +37,19 @@ pub fn block(
 ) -> Outcome {
     let text = core.take_text(text).to_string();
     let operation = text.split(' ').next().and_then(operations::find);
-    let Some(operation) =
-        operation.filter(|_| (1..=world.model.pool(Class::Block)).contains(&(number as u32)))
-    else {
+    if !(1..=world.model.pool(Class::Block)).contains(&(number as u32)) {
         return fail(
             UNNUMBERED,
             format!("there can be no block {number}, `{text}`"),
         );
-    };
+    }
     let span = Span {
         source: u32::MAX,
         ..Span::default()
     };
     model(world).versions.push(Version {
         block: number as u32,
-        operation: operation.name,
+        operation: operation.unwrap_or(&operations::IMPORTED).name,
         span,
         refuses,
         chooses,

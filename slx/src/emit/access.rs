@@ -5,6 +5,7 @@ use std::rc::Rc;
 use puck_kernel::{Diagnostic, Expr, Place, Span, Stmt, call, run};
 
 use super::classes::field_of;
+use super::rights::Guarded;
 use super::variables::{Entry, Storage};
 use super::{Bindings, Emitter, Ty, Typed, typed};
 use crate::catalog::{Item, Sort};
@@ -24,6 +25,8 @@ pub(super) struct Access {
     pub size: Option<Expr>,
     /// The object whose rank may change with it.
     pub ranked: Option<Expr>,
+    /// The variable that it is, or is a part of.
+    pub item: Option<(Guarded, Name)>,
 }
 
 #[derive(Clone)]
@@ -46,6 +49,7 @@ impl Access {
             fixed,
             size: None,
             ranked: None,
+            item: None,
         }
     }
 
@@ -255,7 +259,10 @@ impl Emitter<'_> {
 
     pub(super) fn entry(&mut self, entry: &Entry, object: Expr, name: &Name) -> Result<Access> {
         let Variable {
-            prefixes, module, ..
+            prefixes,
+            module,
+            serial,
+            ..
         } = *entry.declaration;
         let is_foreign = module != self.frame.module;
         if is_foreign && prefixes.has("private") {
@@ -263,6 +270,14 @@ impl Emitter<'_> {
                 name.span,
                 format!("{} is private to its module", name.text),
             ));
+        }
+        let item = Guarded {
+            serial,
+            module,
+            prefixes,
+        };
+        if !entry.is_parameter {
+            self.check_visible(item, name);
         }
         let (sink, size) = match &entry.storage {
             Storage::Constant(value) => (Sink::Value(value.clone()), None),
@@ -293,6 +308,7 @@ impl Emitter<'_> {
             fixed,
             size,
             ranked: is_ranked.then_some(object),
+            item: Some((item, name.clone())),
             ..Access::new(Bindings::default(), sink, entry.ty.clone())
         })
     }
@@ -310,7 +326,8 @@ impl Emitter<'_> {
             array = inner;
         }
         let (whole, span) = (self.access(array, &Ty::Void, false)?, array.span);
-        let (fixed, Typed { value, ty }) = (whole.fixed, whole.into_value());
+        let (fixed, item) = (whole.fixed, whole.item.clone());
+        let Typed { value, ty } = whole.into_value();
         let Ty::Array(element, dimensions) = ty else {
             return self.mismatch("an array", &ty, span);
         };
@@ -366,6 +383,7 @@ impl Emitter<'_> {
         let place = Place::Cell(Box::new(array), Box::new(offset), element.kind());
         Ok(Access {
             fixed,
+            item,
             ..Access::new(bindings, Sink::Place(place), Ty::clone(&element))
         })
     }

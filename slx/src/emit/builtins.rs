@@ -53,11 +53,7 @@ impl Emitter<'_> {
     }
 
     pub(crate) fn uses_gpss(&self) -> bool {
-        self.compiler
-            .catalog
-            .modules
-            .iter()
-            .any(|module| module.is_shipped && &*module.name == "Gpss")
+        self.compiler.catalog.has_gpss()
     }
 
     pub(super) fn built_in_call(
@@ -120,7 +116,7 @@ impl Emitter<'_> {
                 call(definition::type_name, self.argument(argument)?),
                 Ty::Text(0),
             ),
-            ("transaction_number", []) if self.unit.is_in_deck => {
+            ("transaction_number", []) if self.is_in_deck() => {
                 typed(puck_gpss::library::transaction_number(), Ty::Integer)
             }
             ("global_index", [variable]) if self.uses_gpss() => match self.target(variable)?.sink {

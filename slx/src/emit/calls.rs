@@ -282,7 +282,9 @@ impl Emitter<'_> {
                 .catalog
                 .find(name, self.frame.module, Sort::Procedure)
         {
-            let callable = self.callable(&procedure.clone(), None)?;
+            let procedure = procedure.clone();
+            self.check_visible((&*procedure).into(), name);
+            let callable = self.callable(&procedure, None)?;
             let (bindings, mut values) =
                 self.arguments(&callable.signature, arguments, &name.text, span)?;
             values.extend(callable.takes_site.then(|| self.site(span, arguments)));
@@ -325,6 +327,9 @@ impl Emitter<'_> {
                 name.span,
                 format!("{} is private to its module", name.text),
             ));
+        }
+        if let Some((method, _)) = &found {
+            self.check_visible((&**method).into(), name);
         }
         let ty = match found {
             Some((method, owner)) if !(may_dispatch && is_virtual(&method)) => {

@@ -31,7 +31,14 @@ impl Emitter<'_> {
 
     /// The hint chooses among enumerations that have a value of the same name.
     pub(super) fn hinted(&mut self, expression: &Expression, hint: &Ty) -> Result<Typed> {
-        Ok(self.access(expression, hint, false)?.into_value())
+        let access = self.access(expression, hint, false)?;
+        // An object is named for its attributes, which have rights of their own.
+        if let Some((item, name)) = &access.item
+            && !matches!(access.ty, Ty::Object(_))
+        {
+            self.check_readable(*item, name);
+        }
+        Ok(access.into_value())
     }
 
     pub(super) fn expect(&mut self, expression: &Expression, ty: &Ty) -> Result<Expr> {

@@ -13,6 +13,7 @@ mod foreign;
 mod members;
 mod program;
 mod pucks;
+mod rights;
 mod sets;
 mod statement;
 mod transfer;
@@ -104,6 +105,8 @@ pub(crate) struct Unit {
     child: Option<Variable>,
     /// The program began as a deck's.
     is_in_deck: bool,
+    /// The module that stands for a deck with imports.
+    deck: Option<usize>,
 }
 
 impl Unit {
@@ -203,6 +206,11 @@ impl<'a> Emitter<'a> {
 
     pub fn emitted(&self) -> &Program {
         &self.unit.program
+    }
+
+    /// Whether the code in hand is imported by a deck, or by its expansion.
+    fn is_in_deck(&self) -> bool {
+        self.unit.is_in_deck || self.unit.deck.is_some_and(|deck| deck != self.frame.module)
     }
 
     /// Works in another frame, and comes back.

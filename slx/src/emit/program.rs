@@ -72,7 +72,8 @@ impl Emitter<'_> {
             .then(|| self.new_local("caller", Type::Integer, false));
         (self.frame.result, self.frame.initialises_inline) = (
             callable.signature.result.clone(),
-            self.scoping().initialises_inline,
+            self.scoping().initialises_inline
+                || matches!(&procedure.code, Code::Body(body) if body.is_block),
         );
         self.frame.is_definition = self
             .compiler
@@ -174,21 +175,23 @@ impl Emitter<'_> {
 
     /// The first procedure gives the globals their values, calls `main`, and exits.
     pub fn program(&mut self, file: &str) {
+        self.unit.deck = self.compiler.catalog.deck;
         self.check_everything();
-        let main = self.call_main(file);
+        let (tables, main) = (self.describe_deck(), self.call_main(file));
         // The REPL's `report` needs this.
         let reached = self
             .call_shipped("report_system", Vec::new())
             .and(self.call_shipped("begin_report", Vec::new()));
         self.drain();
-        match reached.and(main) {
-            Ok(main) => {
+        match reached.and(tables).and_then(|tables| Ok((tables, main?))) {
+            Ok((tables, main)) => {
                 let start = vec![
                     Stmt::SetPriority(Expr::Active, (-1).into()),
                     run(pucks::enrol, [Expr::Active]),
                 ];
                 self.unit.program.procedures[0].body = [
                     start,
+                    tables,
                     self.initialisation(),
                     vec![Stmt::Do(main), Stmt::Exit],
                 ]
@@ -198,13 +201,27 @@ impl Emitter<'_> {
         }
     }
 
+    /// A deck has its tables before what it imports is initialised.
+    fn describe_deck(&mut self) -> Result<Vec<Stmt>> {
+        let Some(deck) = self.unit.deck else {
+            return Ok(Vec::new());
+        };
+        let name = Name {
+            text: "describe_deck".into(),
+            span: Span::default(),
+            qualifier: None,
+        };
+        self.frame = Frame::of(deck);
+        Ok(vec![Stmt::Do(
+            self.call_named(&name, &[], name.span)?.value,
+        )])
+    }
+
     fn call_main(&mut self, file: &str) -> Result<Expr> {
-        let mains = self
-            .compiler
-            .catalog
-            .items
-            .iter()
-            .filter(|item| &*item.0 == "main");
+        let mains =
+            self.compiler.catalog.items.iter().filter(|item| {
+                &*item.0 == "main" && self.unit.deck.is_none_or(|deck| deck == item.1)
+            });
         let mains: Vec<_> = mains
             .filter_map(|item| {
                 if let Item::Procedure(main) = &item.2 {

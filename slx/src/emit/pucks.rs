@@ -30,7 +30,7 @@ impl Emitter<'_> {
     /// In a deck, a new puck is also made known to the deck's library.
     fn enrolled(&self, puck: Expr) -> Expr {
         let enrolled = call(pucks::enrol, [puck]);
-        if self.unit.is_in_deck {
+        if self.is_in_deck() {
             puck_gpss::library::adopted(enrolled)
         } else {
             enrolled
@@ -76,7 +76,7 @@ impl Emitter<'_> {
                 "yield" => vec![Stmt::Yield],
                 "yield in place" => vec![Stmt::YieldInPlace],
                 "restart sweep" => vec![Stmt::RestartSweep],
-                _ if self.unit.is_in_deck => vec![
+                _ if self.is_in_deck() => vec![
                     puck_gpss::library::withdrawal(),
                     Stmt::RestartSweep,
                     Stmt::Terminate,

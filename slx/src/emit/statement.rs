@@ -62,7 +62,7 @@ impl Emitter<'_> {
                 let is_free = collects && self.frame.inline.is_none();
                 let collect = (is_free && self.frame.litter > litter).then_some(Stmt::Collect);
                 // A deck's sweep goes on from where it is, unless it is told otherwise.
-                let restart = (is_free && self.unit.is_in_deck).then_some(Stmt::RestartSweep);
+                let restart = (is_free && self.is_in_deck()).then_some(Stmt::RestartSweep);
                 mark.into_iter()
                     .chain(code)
                     .chain(collect)

@@ -172,7 +172,10 @@ impl Emitter<'_> {
             .find(name, self.frame.module, Sort::Type)
             .map(|(module, item)| (module, item.clone()))
         {
-            Some((_, Item::Class(class))) => self.class_id(&class).map(Ty::Object),
+            Some((_, Item::Class(class))) => {
+                self.check_visible((&*class).into(), name);
+                self.class_id(&class).map(Ty::Object)
+            }
             Some((module, Item::Type(kind))) => {
                 self.within(Frame::of(module), name.span, |emitter| {
                     emitter.resolve(&kind)

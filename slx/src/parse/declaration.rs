@@ -11,7 +11,20 @@ use crate::{Result, error};
 const SIMPLE_TYPES: [&str; 5] = ["int", "integer", "double", "float", "boolean"];
 
 impl Parser<'_> {
+    /// Of several errors it gives the first, and the compiler gets the others.
     pub fn file(&mut self, scoping: Scoping, is_shipped: bool) -> Result {
+        self.goes_on = true;
+        let outcome = self.modules(scoping, is_shipped);
+        let mut errors = std::mem::take(&mut self.errors).into_iter();
+        let Some(first) = errors.next() else {
+            return outcome;
+        };
+        let others = errors.chain(outcome.err().map(|last| *last));
+        self.compiler.warnings.extend(others);
+        Err(Box::new(first))
+    }
+
+    fn modules(&mut self, scoping: Scoping, is_shipped: bool) -> Result {
         while !self.is_at_end() {
             let prefixes = self.prefixes();
             if self.is("import") || self.is("include") {
@@ -20,14 +33,29 @@ impl Parser<'_> {
                     "an import must stand before the file's first module",
                 ));
             }
+            let sort = self.eat_any(&["deck", "augment"]);
             self.expect("module")?;
-            let name = self.plain_name()?.text;
-            self.module = self.compiler.catalog.add_module(Module {
-                name,
-                prefixes,
-                scoping,
-                is_shipped,
-            });
+            let (name, catalog) = (self.plain_name()?, &mut self.compiler.catalog);
+            let is_named = |module: &Module| module.name == name.text && !module.is_shipped;
+            self.is_in_blocks = sort == Some("augment");
+            self.module = match self.is_in_blocks {
+                true => (catalog.modules.iter().rposition(is_named))
+                    .ok_or_else(|| error(name.span, "no module of yours has this name yet"))?,
+                false => catalog.add_module(Module {
+                    name: name.text,
+                    prefixes,
+                    scoping,
+                    is_shipped,
+                }),
+            };
+            if sort == Some("deck") {
+                let is_first = catalog.deck.replace(self.module).is_none();
+                if !is_first || !catalog.has_gpss() {
+                    let message =
+                        "a program can have one deck module, and must import <gpss> for it";
+                    return Err(error(name.span, message));
+                }
+            }
             flatten(
                 self.enclosed(Level::Module, Self::braced)?.statements,
                 &mut |_| false,
@@ -96,7 +124,7 @@ impl Parser<'_> {
             "class" | "object" | "interface" => self.class(prefixes, &*word == "interface")?,
             "augment" => {
                 let (name, part) = (self.name()?, self.part()?);
-                self.compiler.catalog.augments.push((name, Rc::new(part)));
+                self.compiler.catalog.augment(name, part);
             }
             "typedef" => self.alias()?,
             "type" => {
@@ -344,7 +372,8 @@ impl Parser<'_> {
         } else if prefixes.has("abstract") && self.is(";") {
             Code::Abstract
         } else {
-            let body = self.enclosed(Level::Code, Self::braced)?;
+            let mut body = self.enclosed(Level::Code, Self::braced)?;
+            body.is_block = self.is_in_blocks;
             if prefixes.has("abstract") {
                 Code::Abstract
             } else {
@@ -372,14 +401,12 @@ impl Parser<'_> {
                     span: procedure.name.span,
                     qualifier: None,
                 };
-                catalog.augments.push((
-                    class,
-                    Rc::new(Part {
-                        module,
-                        methods: vec![procedure],
-                        ..Part::default()
-                    }),
-                ));
+                let part = Part {
+                    module,
+                    methods: vec![procedure],
+                    ..Part::default()
+                };
+                catalog.augment(class, part);
             }
             None if self.level == Level::Class => return Ok(Action::Method(procedure)),
             None => catalog.add(&procedure.name, module, Item::Procedure(procedure.clone()))?,
@@ -408,6 +435,7 @@ impl Parser<'_> {
             self.expect(")")?;
         }
         let (part, serial) = (Rc::new(self.part()?), self.compiler.next_serial());
+        self.compiler.catalog.note_members(&name, prefixes, &part);
         let class = Rc::new(Class {
             name,
             serial,

@@ -3,6 +3,7 @@
 mod declaration;
 mod expression;
 mod prototype;
+mod recovery;
 mod statement;
 mod transfer;
 
@@ -11,6 +12,7 @@ use std::rc::Rc;
 use puck_gpss::Limit;
 use puck_kernel::{Diagnostic, Span};
 
+use self::recovery::Progress;
 use crate::compiler::Compiler;
 use crate::syntax::{Body, Expression, Name, Prefixes, Serial, Statement};
 use crate::token::{Kind, Token};
@@ -32,8 +34,14 @@ pub(crate) struct Parser<'a> {
     /// While an argument is only being delimited, its tokens. Nothing is expanded then.
     skimmed: Option<Vec<Token>>,
     depth: u64,
+    progress: Progress,
+    /// Whether an error may be passed over, and those that have been.
+    goes_on: bool,
+    errors: Vec<Diagnostic>,
 
     module: usize,
+    /// In `augment module`, whose procedures stand for blocks.
+    is_in_blocks: bool,
     level: Level,
     body: Body,
     scope: Serial,
@@ -53,7 +61,11 @@ impl<'a> Parser<'a> {
             rest: tokens,
             skimmed: None,
             depth: 0,
+            progress: Progress::default(),
+            goes_on: false,
+            errors: Vec::new(),
             module,
+            is_in_blocks: false,
             level: Level::Code,
             body: Body::default(),
             scope: 0,
@@ -110,6 +122,7 @@ impl<'a> Parser<'a> {
         }
         let token = token.unwrap_or_else(|| self.peek().clone());
         self.last = token.span;
+        self.progress.count(&token);
         token
     }
 
@@ -249,10 +262,14 @@ impl<'a> Parser<'a> {
             std::mem::take(&mut self.cases),
         );
         (self.level, self.scope) = (level, 0);
-        self.body.statements = parse(self)?;
+        let statements = parse(self);
         (self.level, self.scope, self.inherited) = outer;
         self.cases = cases;
-        Ok(std::mem::replace(&mut self.body, body))
+        let inner = std::mem::replace(&mut self.body, body);
+        statements.map(|statements| Body {
+            statements,
+            ..inner
+        })
     }
 
     /// From `{` to `}`.
@@ -263,7 +280,7 @@ impl<'a> Parser<'a> {
             if self.is_at_end() {
                 return Err(error(opening, "this `{` is never closed"));
             }
-            statements.push(self.statement()?);
+            statements.push(self.statement_or_nothing()?);
         }
         Ok(statements)
     }

@@ -157,7 +157,8 @@ impl Parser<'_> {
         let is_variable = self.is_at_assignment() || next.is(":") || next.is("::");
         let may_follow = !is_macro || prototype.may_be_empty() || prototype.starts_with(next, true);
         let fits = prototype.starts_with(next, false) || !is_variable && may_follow;
-        (definition.is_macro == is_macro && fits).then(|| definition.clone())
+        let is_known = self.compiler.catalog.deck != Some(self.module);
+        (is_known && definition.is_macro == is_macro && fits).then(|| definition.clone())
     }
 
     fn read_use(&mut self, definition: Rc<Definition>) -> Result<Use> {
@@ -300,7 +301,8 @@ impl Parser<'_> {
 
     fn must_wait(&self, definition: &Definition) -> bool {
         let asks_types = matches!(&definition.procedure.code, Code::Body(body) if body.asks_types);
-        self.skimmed.is_some() || asks_types && self.level == Level::Code
+        // After an error a definition may lack some of its code, so none is run.
+        self.skimmed.is_some() || self.has_failed() || asks_types && self.level == Level::Code
     }
 
     /// Replaces the macro that comes next by its expansion, until none does.
@@ -328,7 +330,9 @@ impl Parser<'_> {
             return Ok(None);
         };
         let (must_wait, found) = (self.must_wait(&definition), self.read_use(definition)?);
-        if must_wait {
+        if self.has_failed() {
+            return Ok(Some(Action::Group(Vec::new())));
+        } else if must_wait {
             return Ok(Some(Action::Deferred(found)));
         }
         let mut tokens = self.compiler.expand(&found, Vec::new())?;
@@ -337,10 +341,11 @@ impl Parser<'_> {
             std::mem::replace(&mut self.rest, tokens),
             self.last,
             self.inherited,
+            self.progress,
         );
         self.inherited = prefixes;
-        let statements = self.statements_to_end()?;
-        (self.rest, self.last, self.inherited) = outer;
-        Ok(Some(Action::Group(statements)))
+        let statements = self.statements_to_end();
+        (self.rest, self.last, self.inherited, self.progress) = outer;
+        Ok(Some(Action::Group(statements?)))
     }
 }

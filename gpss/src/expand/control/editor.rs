@@ -10,7 +10,7 @@ use crate::expand::operands::{A, B, C, D, E, F, G, Range};
 use crate::read::Operand;
 use crate::report::Topic;
 use crate::report::chart::{Bars, Chart};
-use crate::report::editor::{self, Edit, Piece, Statistic};
+use crate::report::editor::{self, Edit, PAGE, Piece, Statistic};
 
 #[rustfmt::skip]
 const TOPICS: [(&str, Topic); 16] = [
@@ -26,9 +26,6 @@ const LETTERS: [(&str, Topic); 10] = [
     ("X", Topic::FullSavevalues), ("XF", Topic::FullSavevalues), ("XH", Topic::HalfSavevalues),
     ("XB", Topic::ByteSavevalues), ("XL", Topic::RealSavevalues),
 ];
-
-/// No page is larger than this in either direction.
-const PAGE: i32 = 1000;
 
 pub(crate) fn report(card: &mut Card) -> Result<Vec<Stmt>> {
     card.model.editor.get_or_insert_default();
