@@ -64,6 +64,37 @@ fn the_barber_has_the_times_of_real_slx() {
     }
 }
 
+/// An entity's control variables are kept up only for a program that names one.
+#[test]
+fn entities_report_their_contents_whether_or_not_a_program_reads_them() {
+    let report = |more: &str| {
+        let main = format!(
+            "seize f; enqueue q units=7; enter s units=5; advance 2; report system; {more}"
+        );
+        let text = with_main("facility f; queue q; storage s capacity=8;", &main);
+        run(&format!("import <h7> {text}"), &[]).succeeded().stdout
+    };
+    let unread = report("");
+    for (title, last) in [("f ", "busy"), ("q ", "7"), ("s ", "5         5")] {
+        let row = unread.lines().find(|line| line.starts_with(title));
+        assert!(row.unwrap().ends_with(last), "{unread}");
+    }
+    assert_eq!(
+        report(r#"print (FU(f), Q(q), R(s)) "_ _ _";"#),
+        unread + "TRUE 7 3"
+    );
+}
+
+#[test]
+fn a_puck_is_seen_to_be_woken_by_a_change_that_does_not_end_its_wait() {
+    let main = r#"pointer(puck) p; p = fork { wait until (c == 2); } advance 1;
+        print (p -> state) "_ "; c = 1; print (p -> state) "_";"#;
+    assert_eq!(
+        run(&with_main("control int c;", main), &[]).stdout,
+        "WAITING MOVING"
+    );
+}
+
 #[test]
 fn run_time_errors_give_the_place_the_puck_and_the_calls() {
     let declarations = "class A { int x; } class B {} set(A) s; pointer(A) p; pointer(*) any; int a[2]; control int c; rn_stream r;
@@ -95,6 +126,7 @@ fn run_time_errors_give_the_place_the_puck_and_the_calls() {
             "a whole number is needed, not `x`",
         ),
         ("forever {}", "--max-standstill"),
+        ("p = new A; forever SLXCheckpoint(p);", "--max-cells"),
         ("forever place new A into s;", "--max-cells"),
         ("forever fork { wait; }", "--max-transactions"),
     ] {
@@ -123,6 +155,8 @@ fn run_time_errors_give_the_place_the_puck_and_the_calls() {
             "main 1/2 sleeps",
         ],
     );
+    let hopeless = with_main("random_input x = 1 accept(5, 6);", "sample_x();");
+    run(&format!("import <stats> {hopeless}"), &[]).failed(1, &["outside what x accepts"]);
     run(&with_main("", "exit(3);"), &[]).failed(3, &[]);
 }
 

@@ -49,6 +49,17 @@ pub(crate) struct Record {
 }
 
 impl Record {
+    #[inline(never)]
+    fn fill(&mut self, size: usize, first: Word) {
+        self.fields.resize(size, Word(0));
+        if let Some(field) = self.fields.first_mut() {
+            *field = first;
+        }
+        if self.has_control && self.control.len() < size {
+            self.control.resize(size, ControlVariable::default());
+        }
+    }
+
     /// Whether it holds more than the fields of its layout.
     #[inline(always)]
     fn has_extras(&self) -> bool {
@@ -83,13 +94,13 @@ impl Heap {
     /// A record of zeros, with one use.
     #[inline]
     pub fn allocate(&mut self, layout: u32) -> u32 {
-        self.fresh(layout, 1).0 as u32
+        self.fresh(layout, 1, Word(0)).0 as u32
     }
 
-    /// An object of zeros that nothing uses yet.
+    /// An object that nothing uses yet. All its fields but the first are zero.
     #[inline(always)]
-    pub fn create(&mut self, layout: u32) -> Word {
-        let pointer = self.fresh(layout, 0);
+    pub fn create(&mut self, layout: u32, first: Word) -> Word {
+        let pointer = self.fresh(layout, 0, first);
         self.unused.push(pointer.0 as u32);
         pointer
     }
@@ -101,26 +112,25 @@ impl Heap {
     }
 
     #[inline(always)]
-    fn fresh(&mut self, layout: u32, uses: u32) -> Word {
+    fn fresh(&mut self, layout: u32, uses: u32, first: Word) -> Word {
         let slot = self.free.pop().unwrap_or_else(|| self.grow());
         let Layout {
             size, has_control, ..
         } = self.layouts[layout as usize];
         let record = &mut self.records[slot as usize];
-        record.fields.clear();
-        if size <= SMALL && record.fields.capacity() >= SMALL {
-            record.fields.extend_from_slice(&[Word(0); SMALL]);
-            record.fields.truncate(size);
-        } else {
-            record.fields.resize(size, Word(0));
-        }
-        if has_control && record.control.len() < size {
-            record.control.resize(size, ControlVariable::default());
-        }
         record.has_control = has_control;
         record.generation = record.generation.wrapping_add(1);
         (record.layout, record.uses, record.caller, record.depth) = (layout, uses, NONE, 0);
-        Word(u64::from(record.generation) << 32 | u64::from(slot))
+        let pointer = Word(u64::from(record.generation) << 32 | u64::from(slot));
+        record.fields.clear();
+        if size <= SMALL && record.fields.capacity() >= SMALL && !has_control {
+            let fields: [Word; SMALL] = [first, Word(0), Word(0), Word(0)];
+            record.fields.extend_from_slice(&fields);
+            record.fields.truncate(size);
+        } else {
+            record.fill(size, first);
+        }
+        pointer
     }
 
     /// The first frame of a puck, with one more use. Without locals it holds nothing of the puck's
@@ -214,6 +224,27 @@ impl Heap {
         }
     }
 
+    /// The end of a puck's use of its object. One that leaves nothing to do is freed at once.
+    #[inline(always)]
+    pub fn abandon(&mut self, slot: u32) {
+        if slot != NONE && self.lose_use(slot) && !self.free_if_bare(slot) {
+            self.unused.push(slot);
+        }
+    }
+
+    #[inline(always)]
+    fn free_if_bare(&mut self, slot: u32) -> bool {
+        let record = &mut self.records[slot as usize];
+        let layout = &self.layouts[record.layout as usize];
+        let is_bare =
+            layout.finalizer.is_none() && layout.pointers.is_empty() && !record.has_extras();
+        if is_bare {
+            record.generation = record.generation.wrapping_add(1);
+            self.free.push(slot);
+        }
+        is_bare
+    }
+
     /// Keeps the counts right when a variable that held `old` is given `new`.
     #[inline]
     pub fn exchange(&mut self, old: Word, new: Word) {
@@ -238,12 +269,7 @@ impl Heap {
             if record.uses > 0 || record.generation.is_multiple_of(2) {
                 continue;
             }
-            let layout = &self.layouts[record.layout as usize];
-            match layout.finalizer {
-                None if layout.pointers.is_empty() && !record.has_extras() => {
-                    record.generation = record.generation.wrapping_add(1);
-                    self.free.push(slot);
-                }
+            match self.layouts[record.layout as usize].finalizer {
                 Some(finalizer) if !std::mem::replace(&mut record.is_finalized, true) => {
                     return Some((finalizer, self.pointer(slot)));
                 }

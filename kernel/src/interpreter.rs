@@ -211,7 +211,7 @@ impl Machine {
                     }
                     I::Return(value) => match return_to_caller(core, code, registers.word(value)) {
                         Some(caller) => jump!(caller),
-                        None => break 'turn core.free_puck(core.active().slot),
+                        None => break 'turn core.end_mover(),
                     },
 
                     I::Advance(delay) => {
@@ -289,7 +289,7 @@ impl Machine {
                             break 'turn core.active_puck().address = following();
                         }
                     }
-                    I::Terminate => break 'turn core.free_puck(core.active().slot),
+                    I::Terminate => break 'turn core.end_mover(),
                     I::Exit => leave!(Ok(Stop::Exited)),
                     I::Hook(statement) => {
                         let event = match traps {
@@ -335,7 +335,7 @@ pub(crate) fn perform(core: &mut Core, registers: Registers, instruction: &Instr
         I::Read(global) => core.read_global(global),
         I::Signal(global) => core.signal_global(global),
         I::RemainderReals(r, a, b) => registers.combine::<f64>(r, a, b, |a, b| a % b),
-        I::New(result, layout) => registers.set_word(result, core.heap.create(layout)),
+        I::New(result, layout) => registers.set_word(result, core.heap.create(layout, Word(0))),
         I::Load(result, field) => registers.set_word(result, load(core, field)?),
         I::Store(field, value) => store(core, field, registers.word(value))?,
         I::LoadCell(result, cell) => registers.set_word(result, load_cell(core, cell)?),

@@ -65,11 +65,17 @@ impl Core {
     /// An object of zeros that nothing uses yet. `cells` counts only in a class that repeats.
     #[inline(always)]
     pub fn create(&mut self, class: ClassId, cells: usize) -> Object {
-        let pointer = self.heap.create(class.0);
+        let pointer = self.heap.create(class.0, Word(0));
         if self.heap.layouts[class.0 as usize].repeats {
             self.heap.stretch(pointer.0 as u32, cells);
         }
         Object(pointer)
+    }
+
+    /// The same for a class that does not repeat, with a number in its first field.
+    #[inline(always)]
+    pub fn create_with(&mut self, class: ClassId, first: Word) -> Object {
+        Object(self.heap.create(class.0, first))
     }
 
     /// Gives an object its payload, which counts as that many cells.
@@ -102,7 +108,7 @@ impl Core {
     }
 
     /// Lends the payload together with the core. Meanwhile the object has none.
-    #[inline(always)]
+    #[inline]
     pub fn with_payload<P: Payload, R>(
         &mut self,
         object: Object,

@@ -67,6 +67,12 @@ impl PuckId {
 pub struct Object(pub Word);
 
 impl Object {
+    /// A small number that no other live object has.
+    #[inline]
+    pub fn slot(self) -> usize {
+        self.0.0 as u32 as usize
+    }
+
     pub const NULL: Object = Object(Word(0));
 }
 

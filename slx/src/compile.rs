@@ -8,10 +8,10 @@ use puck_kernel::{
 };
 
 use crate::Result;
-use crate::compiler::Compiler;
+use crate::compiler::{Compiler, Origin};
 use crate::emit::{Emitter, Unit};
 use crate::files::Reader;
-use crate::runtime::Runtime;
+use crate::runtime::{Runtime, entities};
 
 pub struct Compilation {
     /// In the order of the source.
@@ -38,18 +38,31 @@ impl Compilation {
             .any(|diagnostic| diagnostic.severity == Severity::Error)
     }
 
+    /// C and federations find attributes by names that they get while running.
+    fn may_read_entities(&self) -> bool {
+        let mut sources = (0..).zip(self.sources().all());
+        self.unit.tables.shapes.are_wanted
+            || sources.any(|(index, source)| {
+                !matches!(self.compiler.origin(index), Origin::Shipped)
+                    && entities::SHOWN
+                        .iter()
+                        .any(|name| source.text.contains(name))
+            })
+    }
+
     pub(crate) fn machine(
         &self,
         host: SharedHost,
         hooks: Option<Steppable>,
     ) -> std::result::Result<Machine, LinkError> {
         let limits = &self.compiler.limits;
-        let runtime = Runtime::new(
+        let mut runtime = Runtime::new(
             Arc::new(self.unit.tables.clone()),
             limits,
             host.clone(),
             self.is_deck,
         );
+        runtime.entities.are_unseen = hooks.is_none() && !self.may_read_entities();
         let mut libraries: Vec<Box<dyn Library>> = vec![Box::new(runtime)];
         libraries.extend(
             self.is_deck

@@ -130,7 +130,7 @@ pub(super) unsafe extern "C" fn fail_test(run: *mut Run, retry: u32, site: u32) 
 
 pub(super) unsafe extern "C" fn terminate(run: *mut Run, at: u32) -> u32 {
     let work = |core: &mut Core, _: &Code, _| {
-        core.free_puck(core.active().slot);
+        core.end_mover();
         next_turn(core)
     };
     unsafe { transfer(run, at, work) }

@@ -91,11 +91,11 @@ impl Lines {
         is_hopeless: impl Fn(u32) -> bool,
     ) -> bool {
         let watchers = &self.watchers[variable.0 as usize];
-        watchers.len() <= FEW
-            && watchers.iter().all(|&(index, epoch)| {
-                let line = &self.lines[index as usize];
-                line.epoch != epoch || is_hopeless(line.site)
-            })
+        let may_sleep = |&(index, epoch): &(u32, u32)| {
+            let line = &self.lines[index as usize];
+            line.epoch != epoch || is_hopeless(line.site)
+        };
+        watchers.len() <= FEW && watchers.iter().all(may_sleep)
     }
 
     fn wake_watchers(&mut self, variable: ControlVariable) {

@@ -244,7 +244,9 @@ impl Core {
                 if let Some(slot) = self.sole_waiter() {
                     return Turn::At(self.begin_turn(slot, false));
                 }
-                self.offer_waiters();
+                if self.lines.any_stirred() {
+                    self.offer_waiters();
+                }
                 next = self.ready.first_after(self.cursor);
             }
             if let Some(rank) = next {

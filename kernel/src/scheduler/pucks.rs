@@ -146,7 +146,15 @@ impl Core {
     /// Ends a puck. The moving puck must not run any further statement but `terminate`.
     pub fn terminate(&mut self, puck: PuckId) {
         self.withdraw(puck);
-        self.free_puck(puck.slot);
+        let object = self.free_puck(puck.slot);
+        self.heap.release_object(object);
+    }
+
+    /// Ends the mover and its turn, so no register holds its object any more.
+    #[inline(always)]
+    pub(crate) fn end_mover(&mut self) {
+        let object = self.free_puck(self.active.slot);
+        self.heap.abandon(object);
     }
 
     #[inline]
@@ -252,15 +260,17 @@ impl Core {
         self.active_puck().state = PuckState::Waiting;
     }
 
+    /// Gives its object, whose use the caller must end.
     #[inline(always)]
-    pub(crate) fn free_puck(&mut self, slot: u32) {
+    fn free_puck(&mut self, slot: u32) -> u32 {
         let puck = &mut self.pucks[slot as usize];
         puck.state = PuckState::Terminated;
         // Generation 0 is the null puck.
         puck.generation = puck.generation.checked_add(1).unwrap_or(1);
+        let object = puck.object;
         self.heap.release_frame(puck.frame);
-        self.heap.release_object(puck.object);
         self.free_slots.push(slot);
+        object
     }
 
     #[inline]

@@ -3,6 +3,7 @@
 //! The saving is done by a puck of its own, so that the one which asked stands at a known place.
 //! After a restore that saver is the mover again, and ends.
 
+use std::ops::RangeBounds;
 use std::sync::{Arc, Mutex};
 
 use puck_kernel::{Core, Object, Outcome, PuckId, Word};
@@ -15,6 +16,8 @@ pub(super) struct Checkpoints {
     last_number: i32,
     /// The oldest first.
     kept: Vec<Checkpoint>,
+    /// Of all those.
+    cells: u64,
 }
 
 #[derive(Clone)]
@@ -82,7 +85,16 @@ fn copy_in(runtime: &Runtime, core: &mut Core, object: Object, cells: Vec<Exempt
     Ok(())
 }
 
+/// Roughly what a checkpoint takes: the objects, the pucks, and the scheduler's own books.
+fn cells_of(core: &Core) -> u64 {
+    core.heap_cells() + 32 * core.puck_count() as u64 + 1000
+}
+
 impl Checkpoints {
+    fn discard(&mut self, places: impl RangeBounds<usize>) {
+        self.cells -= self.kept.drain(places).map(|kept| kept.cells).sum::<u64>();
+    }
+
     fn find(&self, number: i32) -> Outcome<usize> {
         match self.kept.iter().position(|kept| kept.number == number) {
             Some(index) => Ok(index),
@@ -99,8 +111,7 @@ pub fn reserve(runtime: &mut Runtime, core: &mut Core, exempt: Object) -> Outcom
         return fail("a deck cannot take checkpoints of itself");
     }
     copy_out(core, exempt)?;
-    let kept = runtime.checkpoints.kept.iter().map(|kept| kept.cells);
-    runtime.check_memory(core, kept.sum::<u64>() + core.heap_cells())?;
+    runtime.check_memory(core, runtime.checkpoints.cells + cells_of(core))?;
     runtime.checkpoints.last_number += 1;
     Ok(runtime.checkpoints.last_number)
 }
@@ -108,10 +119,11 @@ pub fn reserve(runtime: &mut Runtime, core: &mut Core, exempt: Object) -> Outcom
 pub fn save(runtime: &mut Runtime, core: &mut Core, exempt: Object, caller: PuckId) {
     core.move_next(caller);
     let mut checkpoints = std::mem::take(&mut runtime.checkpoints);
+    checkpoints.cells += cells_of(core);
     checkpoints.kept.push(Checkpoint {
         number: checkpoints.last_number,
         exempt,
-        cells: core.heap_cells() + 32 * core.puck_count() as u64,
+        cells: cells_of(core),
         state: Arc::new(Mutex::new((runtime.clone(), core.clone()))),
     });
     runtime.checkpoints = checkpoints;
@@ -126,13 +138,13 @@ pub fn restore(runtime: &mut Runtime, core: &mut Core, number: i32) -> Outcome {
         .unwrap_or_else(|poisoned| poisoned.into_inner());
     let present = std::mem::replace(runtime, state.0.clone());
     (runtime.requests, runtime.checkpoints) = (present.requests, present.checkpoints);
-    runtime.checkpoints.kept.truncate(index + 1);
+    runtime.checkpoints.discard(index + 1..);
     core.restore(&state.1);
     copy_in(runtime, core, exempt, cells)
 }
 
 pub fn release(runtime: &mut Runtime, _: &mut Core, number: i32) -> Outcome {
     let index = runtime.checkpoints.find(number)?;
-    runtime.checkpoints.kept.remove(index);
+    runtime.checkpoints.discard(index..=index);
     Ok(())
 }

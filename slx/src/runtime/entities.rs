@@ -1,126 +1,157 @@
-//! The facilities, storages and queues of `h7`: a deck's entities, carried by objects.
+//! The facilities, storages and queues of `h7`: a deck's entities, each kept for an object.
 
 use puck_gpss::Limit;
 use puck_gpss::equipment::{Facility, Queue, Storage};
-use puck_kernel::{Core, Object, Outcome, Payload, PuckId, PuckState};
+use puck_kernel::{Core, Fault, Object, Outcome, PuckId, PuckState};
 use puck_stats::{Gauge, Level, ratio};
 
+use super::pucks::Record;
 use super::{HIDDEN_FIELDS, Runtime, fail};
 
-/// Each of the classes begins with its `usage`, and a storage goes on with these.
+/// The attributes that show an entity's state. Each class begins with its `usage`, whose first is the
+/// current value, and a storage goes on with the other two.
+pub(crate) const SHOWN: [&str; 3] = ["current_value", "in_use", "remaining"];
 const USAGE: usize = HIDDEN_FIELDS;
+const CURRENT_VALUE: usize = HIDDEN_FIELDS;
 const IN_USE: usize = USAGE + 1;
 const REMAINING: usize = USAGE + 2;
-/// The first attribute of a `usage`.
-const CURRENT_VALUE: usize = HIDDEN_FIELDS;
 
-/// With the object that shows its contents.
+#[derive(Clone, Default)]
+pub(crate) struct Entities {
+    /// By the slot of the object. One whose object is gone stays until another takes its place.
+    all: Vec<Option<Box<(Object, Entity)>>>,
+    /// Nothing can read the [`SHOWN`] attributes, so they need not be kept up.
+    pub are_unseen: bool,
+}
+
 #[derive(Clone)]
-struct Entity<T>(T, Object);
-
-impl<T: Clone + Send + 'static> Payload for Entity<T> {
-    fn duplicate(&self) -> Box<dyn Payload> {
-        Box::new(self.clone())
-    }
+#[repr(u8)]
+enum Entity {
+    Facility(Facility),
+    Storage(Storage),
+    Queue(Queue),
 }
 
-trait Kind: Clone + Default + Send + 'static {
-    fn level(&self) -> &Level;
-
-    /// Of a storage.
-    fn remaining(&self) -> Option<i64> {
-        None
-    }
-}
-
-impl Kind for Facility {
+impl Entity {
     fn level(&self) -> &Level {
-        &self.usage.level
+        match self {
+            Entity::Facility(facility) => &facility.usage.level,
+            Entity::Storage(storage) => &storage.usage.level,
+            Entity::Queue(queue) => &queue.level,
+        }
     }
 }
 
-impl Kind for Storage {
-    fn level(&self) -> &Level {
-        &self.usage.level
-    }
-
-    fn remaining(&self) -> Option<i64> {
-        Some(Storage::remaining(self))
-    }
-}
-
-impl Kind for Queue {
-    fn level(&self) -> &Level {
-        &self.level
-    }
-}
-
-/// Changes an entity, and copies what conditions read of it to the control variables.
-#[inline(always)]
-fn change<T: Kind, R>(
-    core: &mut Core,
-    object: Object,
-    work: impl FnOnce(&mut T, &mut Core) -> R,
-) -> Outcome<R> {
-    let (outcome, usage, contents, remaining) = core.with_payload(
-        object,
+macro_rules! access {
+    ($($function:ident: $kind:ident),*) => {$(
         #[inline(always)]
-        |Entity::<T>(entity, usage), core| {
-            let outcome = work(entity, core);
-            (outcome, *usage, entity.level().contents, entity.remaining())
-        },
-    )?;
-    core.set_field(usage, CURRENT_VALUE, contents as f64)?;
-    if let Some(remaining) = remaining {
-        core.set_field(object, IN_USE, contents as i32)?;
-        core.set_field(object, REMAINING, remaining as i32)?;
-    }
-    Ok(outcome)
+        fn $function(&mut self, object: Object) -> Outcome<&mut $kind> {
+            match self.get_mut(object)? {
+                Entity::$kind(entity) => Ok(entity),
+                _ => Err(no_entity(object)),
+            }
+        }
+    )*};
 }
 
-/// An entity that is cleared keeps its control variables, since pucks may wait on them.
-fn open<T: Kind>(
-    core: &mut Core,
-    object: Object,
-    clear: impl FnOnce(&mut T, &mut Core),
-) -> Outcome {
-    if core.payload::<Entity<T>>(object).is_err() {
-        core.attach(object, Entity(T::default(), core.field(object, USAGE)?), 0)?;
+impl Entities {
+    fn get(&self, object: Object) -> Outcome<&Entity> {
+        match self.all.get(object.slot()) {
+            Some(Some(entry)) if entry.0 == object => Ok(&entry.1),
+            _ => Err(no_entity(object)),
+        }
     }
-    change(core, object, clear)
+
+    #[inline(always)]
+    fn get_mut(&mut self, object: Object) -> Outcome<&mut Entity> {
+        match self.all.get_mut(object.slot()) {
+            Some(Some(entry)) if entry.0 == object => Ok(&mut entry.1),
+            _ => Err(no_entity(object)),
+        }
+    }
+
+    access!(facility: Facility, storage: Storage, queue: Queue);
+
+    /// An entity that is cleared stays the same one, since pucks may wait on its control variables.
+    fn open(&mut self, core: &Core, object: Object, entity: Entity) -> Outcome {
+        core.class_of(object)?;
+        if self.get(object).is_err() {
+            self.all.resize(self.all.len().max(object.slot() + 1), None);
+            self.all[object.slot()] = Some(Box::new((object, entity)));
+        }
+        Ok(())
+    }
+
+    /// After a change: copies what conditions read of it to the control variables.
+    #[inline(always)]
+    fn show(&self, core: &mut Core, object: Object) -> Outcome {
+        match self.are_unseen {
+            true => Ok(()),
+            false => copy_out(self.get(object)?, core, object),
+        }
+    }
+}
+
+#[inline(never)]
+fn copy_out(entity: &Entity, core: &mut Core, object: Object) -> Outcome {
+    let contents = entity.level().contents;
+    core.set_field(core.field(object, USAGE)?, CURRENT_VALUE, contents as f64)?;
+    if let Entity::Storage(storage) = entity {
+        core.set_field(object, IN_USE, contents as i32)?;
+        core.set_field(object, REMAINING, storage.remaining() as i32)?;
+    }
+    Ok(())
+}
+
+#[cold]
+#[inline(never)]
+fn no_entity(object: Object) -> Box<Fault> {
+    Box::new(match object {
+        Object::NULL => Fault::NoObject,
+        _ => Fault::WrongClass,
+    })
+}
+
+#[inline(always)]
+fn mover<'a>(
+    runtime: &'a mut Runtime,
+    core: &mut Core,
+) -> Outcome<(&'a mut Record, &'a mut Entities)> {
+    let record = (runtime.pucks).record_mut(core, core.active(), &runtime.limits)?;
+    Ok((record, &mut runtime.entities))
 }
 
 #[inline(always)]
 fn not_negative(units: i32) -> Outcome<i64> {
     match units {
-        ..0 => fail(format!("the number of units is negative: {units}")),
+        ..0 => negative(units),
         _ => Ok(units.into()),
     }
 }
 
+#[cold]
+#[inline(never)]
+fn negative<T>(units: i32) -> Outcome<T> {
+    fail(format!("the number of units is negative: {units}"))
+}
+
 pub(crate) fn gauges(runtime: &Runtime, core: &Core) -> Vec<Gauge> {
-    let gauge = |(object, _): (Object, _)| {
-        let (noun, level, capacity) =
-            if let Ok(Entity::<Facility>(entity, _)) = core.payload(object) {
-                ("facility", entity.usage.level, Some(1))
-            } else if let Ok(Entity::<Storage>(entity, _)) = core.payload(object) {
-                ("storage", entity.usage.level, Some(entity.capacity))
-            } else {
-                (
-                    "queue",
-                    core.payload::<Entity<Queue>>(object).ok()?.0.level,
-                    None,
-                )
-            };
-        let title = format!("{noun} {}", runtime.label(core, object));
-        (level.entries > 0).then_some(Gauge {
+    let gauge = |(object, entity): &(Object, Entity)| {
+        let (noun, capacity) = match entity {
+            Entity::Facility(_) => ("facility", Some(1)),
+            Entity::Storage(storage) => ("storage", Some(storage.capacity)),
+            Entity::Queue(_) => ("queue", None),
+        };
+        let level = *entity.level();
+        (core.uses(*object) > 0 && level.entries > 0).then(|| Gauge {
             id: ("object", object.0.0),
-            title,
+            title: format!("{noun} {}", runtime.label(core, *object)),
             level,
             capacity,
         })
     };
-    core.objects().filter_map(gauge).collect()
+    let all = runtime.entities.all.iter().flatten();
+    all.filter_map(|entry| gauge(entry)).collect()
 }
 
 impl Runtime {
@@ -128,7 +159,8 @@ impl Runtime {
     pub(crate) fn obstacle(&self, core: &Core, puck: PuckId) -> Option<(String, Option<PuckId>)> {
         let (object, _) = self.record(puck)?.wanted;
         let name = self.label(core, object);
-        if let Ok(Entity::<Storage>(storage, _)) = core.payload(object) {
+        let entity = self.entities.get(object).ok()?;
+        if let Entity::Storage(storage) = entity {
             let state = match storage.usage.is_available() {
                 true => format!(
                     "has {} of {} units free",
@@ -139,7 +171,9 @@ impl Runtime {
             };
             return Some((format!("storage {name} {state}"), None));
         }
-        let Entity::<Facility>(facility, _) = core.payload(object).ok()?;
+        let Entity::Facility(facility) = entity else {
+            return None;
+        };
         let (state, holder) = match facility.holder() {
             _ if !facility.usage.is_available() => ("is unavailable".into(), None),
             Some(holder) if core.is_alive(holder) => (
@@ -153,76 +187,81 @@ impl Runtime {
     }
 }
 
-pub fn open_facility(_: &mut Runtime, core: &mut Core, object: Object) -> Outcome {
-    open(core, object, |facility: &mut Facility, core| {
-        facility.clear();
-        facility.reset(core.now().0);
-        facility
-            .awaited()
-            .into_iter()
-            .for_each(|variable| core.signal(variable));
-    })
+pub fn open_facility(runtime: &mut Runtime, core: &mut Core, object: Object) -> Outcome {
+    let entities = &mut runtime.entities;
+    entities.open(core, object, Entity::Facility(Facility::default()))?;
+    let facility = entities.facility(object)?;
+    facility.clear();
+    facility.reset(core.now().0);
+    for variable in facility.awaited() {
+        core.signal(variable);
+    }
+    entities.show(core, object)
 }
 
-pub fn open_storage(_: &mut Runtime, core: &mut Core, object: Object, capacity: i32) -> Outcome {
+pub fn open_storage(
+    runtime: &mut Runtime,
+    core: &mut Core,
+    object: Object,
+    capacity: i32,
+) -> Outcome {
     if capacity < 0 {
         return fail(format!("a capacity cannot be negative: {capacity}"));
     }
-    open(core, object, |storage: &mut Storage, core| {
-        storage.clear();
-        storage.reset(core.now().0);
-        storage.resize(core, capacity.into());
-    })
+    let entities = &mut runtime.entities;
+    entities.open(core, object, Entity::Storage(Storage::default()))?;
+    let storage = entities.storage(object)?;
+    storage.clear();
+    storage.reset(core.now().0);
+    storage.resize(core, capacity.into());
+    entities.show(core, object)
 }
 
-pub fn open_queue(_: &mut Runtime, core: &mut Core, object: Object) -> Outcome {
-    open(core, object, |queue: &mut Queue, core| {
-        queue.clear();
-        queue.reset(core.now().0);
-    })
+pub fn open_queue(runtime: &mut Runtime, core: &mut Core, object: Object) -> Outcome {
+    let entities = &mut runtime.entities;
+    entities.open(core, object, Entity::Queue(Queue::default()))?;
+    let queue = entities.queue(object)?;
+    queue.clear();
+    queue.reset(core.now().0);
+    entities.show(core, object)
 }
 
 /// Notes what the mover is about to wait for, so that the operand is evaluated once.
 #[inline(always)]
 pub fn want(runtime: &mut Runtime, core: &mut Core, object: Object, units: i32) -> Outcome {
     not_negative(units)?;
-    runtime
-        .record_mut(core, core.active())
-        .map(|record| record.wanted = (object, units))
+    mover(runtime, core).map(|(record, _)| record.wanted = (object, units))
 }
 
 #[inline(always)]
 pub fn is_free(runtime: &mut Runtime, core: &mut Core) -> Outcome<bool> {
-    let (object, _) = runtime.record_mut(core, core.active())?.wanted;
-    core.with_payload(
-        object,
-        #[inline(always)]
-        |Entity::<Facility>(facility, _), core| facility.admits(core),
-    )
+    let (record, entities) = mover(runtime, core)?;
+    Ok(entities.facility(record.wanted.0)?.admits(core))
 }
 
 #[inline(always)]
 pub fn seize(runtime: &mut Runtime, core: &mut Core) -> Outcome {
-    let (object, _) = std::mem::take(&mut runtime.record_mut(core, core.active())?.wanted);
-    change(
-        core,
-        object,
-        #[inline(always)]
-        |facility: &mut Facility, core| facility.seize(core),
-    )
+    let (record, entities) = mover(runtime, core)?;
+    let (object, _) = std::mem::take(&mut record.wanted);
+    entities.facility(object)?.seize(core);
+    entities.show(core, object)
 }
 
 pub fn is_preemptable(runtime: &mut Runtime, core: &mut Core) -> Outcome<bool> {
-    let (object, _) = runtime.record_mut(core, core.active())?.wanted;
-    core.with_payload(object, |Entity::<Facility>(facility, _), core| {
-        facility.admits_preemptor(core, false)
-    })
+    let (record, entities) = mover(runtime, core)?;
+    Ok(entities
+        .facility(record.wanted.0)?
+        .admits_preemptor(core, false))
 }
 
 /// Tells who has been deprived of it.
 pub fn preempt(runtime: &mut Runtime, core: &mut Core) -> Outcome<PuckId> {
-    let (object, _) = std::mem::take(&mut runtime.record_mut(core, core.active())?.wanted);
-    Ok(change(core, object, Facility::preempt)?.unwrap_or_default())
+    let (record, entities) = mover(runtime, core)?;
+    let (object, _) = std::mem::take(&mut record.wanted);
+    let deprived = entities.facility(object)?.preempt(core);
+    entities
+        .show(core, object)
+        .map(|()| deprived.unwrap_or_default())
 }
 
 /// Tells who has it back.
@@ -233,81 +272,74 @@ pub fn give_up(
     object: Object,
     is_preemption: bool,
 ) -> Outcome<PuckId> {
-    let handover = change(
-        core,
-        object,
-        #[inline(always)]
-        |facility: &mut Facility, core| facility.give_up(core, is_preemption),
-    );
-    match handover? {
-        Some(handover) => Ok(handover.restored.unwrap_or_default()),
-        None => fail(format!(
-            "the puck does not own facility {}",
-            runtime.label(core, object)
-        )),
-    }
+    let Some(handover) = runtime
+        .entities
+        .facility(object)?
+        .give_up(core, is_preemption)
+    else {
+        return not_owned(runtime, core, object);
+    };
+    runtime.entities.show(core, object)?;
+    Ok(handover.restored.unwrap_or_default())
+}
+
+#[cold]
+#[inline(never)]
+fn not_owned<T>(runtime: &Runtime, core: &Core, object: Object) -> Outcome<T> {
+    let name = runtime.label(core, object);
+    fail(format!("the puck does not own facility {name}"))
 }
 
 #[inline(always)]
 pub fn release(runtime: &mut Runtime, core: &mut Core, object: Object) -> Outcome {
-    let restored = give_up(runtime, core, object, false)?;
-    restore(runtime, core, restored)
+    match give_up(runtime, core, object, false)? {
+        nobody if nobody == PuckId::default() => Ok(()),
+        restored => restore(runtime, core, restored),
+    }
 }
 
 /// Tells who has been deprived of it, or who has it back.
 pub fn set_facility_available(
-    _: &mut Runtime,
+    runtime: &mut Runtime,
     core: &mut Core,
     object: Object,
     is_available: bool,
 ) -> Outcome<PuckId> {
-    let affected = change(
-        core,
-        object,
-        |facility: &mut Facility, core| match is_available {
-            true => facility.end_outage(core),
-            false if facility.begin_outage(core, false) => facility.settle_outage(core, false),
-            false => None,
-        },
-    );
-    Ok(affected?.unwrap_or_default())
+    let facility = runtime.entities.facility(object)?;
+    let affected = match is_available {
+        true => facility.end_outage(core),
+        false if facility.begin_outage(core, false) => facility.settle_outage(core, false),
+        false => None,
+    };
+    runtime.entities.show(core, object)?;
+    Ok(affected.unwrap_or_default())
 }
 
 #[inline(always)]
 pub fn has_room(runtime: &mut Runtime, core: &mut Core) -> Outcome<bool> {
-    let (object, units) = runtime.record_mut(core, core.active())?.wanted;
-    core.with_payload(
-        object,
-        #[inline(always)]
-        |Entity::<Storage>(storage, _), core| storage.admits(core, units),
-    )
+    let (record, entities) = mover(runtime, core)?;
+    let (object, units) = record.wanted;
+    Ok(entities.storage(object)?.admits(core, units))
 }
 
 #[inline(always)]
 pub fn enter(runtime: &mut Runtime, core: &mut Core) -> Outcome {
-    let (object, units) = std::mem::take(&mut runtime.record_mut(core, core.active())?.wanted);
-    change(
-        core,
-        object,
-        #[inline(always)]
-        |storage: &mut Storage, core| storage.enter(core, units.into()),
-    )
+    let (record, entities) = mover(runtime, core)?;
+    let (object, units) = std::mem::take(&mut record.wanted);
+    entities.storage(object)?.enter(core, units.into());
+    entities.show(core, object)
 }
 
-/// Refuses to take more from an entity than it holds.
-#[inline(always)]
-fn check_holds<T: Kind>(
-    runtime: &Runtime,
-    core: &Core,
-    object: Object,
-    units: i32,
-    (deed, noun): (&str, &str),
-) -> Outcome {
-    let contents = core.payload::<Entity<T>>(object)?.0.level().contents;
-    if (0..=contents).contains(&units.into()) {
-        return Ok(());
-    }
-    let name = runtime.label(core, object);
+/// More is taken from a storage or a queue than it holds.
+#[cold]
+#[inline(never)]
+fn overdrawn(runtime: &Runtime, core: &Core, object: Object, units: i32) -> Outcome {
+    let (entity, name) = (runtime.entities.get(object)?, runtime.label(core, object));
+    let (deed, noun) = match entity {
+        Entity::Queue(_) => ("depart takes", "queue"),
+        _ => ("leave gives back", "storage"),
+    };
+    let contents = entity.level().contents;
     fail(format!(
         "{deed} {units}, but {noun} {name} holds {contents}"
     ))
@@ -315,44 +347,36 @@ fn check_holds<T: Kind>(
 
 #[inline(always)]
 pub fn leave(runtime: &mut Runtime, core: &mut Core, object: Object, units: i32) -> Outcome {
-    check_holds::<Storage>(
-        runtime,
-        core,
-        object,
-        units,
-        ("leave gives back", "storage"),
-    )?;
-    change(
-        core,
-        object,
-        #[inline(always)]
-        |storage: &mut Storage, core| storage.leave(core, units.into()),
-    )
+    let storage = runtime.entities.storage(object)?;
+    if !(0..=storage.usage.level.contents).contains(&units.into()) {
+        return overdrawn(runtime, core, object, units);
+    }
+    storage.leave(core, units.into());
+    runtime.entities.show(core, object)
 }
 
 pub fn set_storage_available(
-    _: &mut Runtime,
+    runtime: &mut Runtime,
     core: &mut Core,
     object: Object,
     is_available: bool,
 ) -> Outcome {
-    change(core, object, |storage: &mut Storage, core| {
-        storage.set_available(core, is_available)
-    })
+    runtime
+        .entities
+        .storage(object)?
+        .set_available(core, is_available);
+    runtime.entities.show(core, object)
 }
 
 #[inline(always)]
 pub fn join(runtime: &mut Runtime, core: &mut Core, object: Object, units: i32) -> Outcome {
-    let units = not_negative(units)?;
-    let own = &mut runtime.record_mut(core, core.active())?.queues;
-    change(
-        core,
-        object,
-        #[inline(always)]
-        |queue: &mut Queue, core| queue.join(core, units, object, own),
-    )?;
-    if own.spilled() {
-        let count = own.len() as u64;
+    let (units, (record, entities)) = (not_negative(units)?, mover(runtime, core)?);
+    entities
+        .queue(object)?
+        .join(core, units, object, &mut record.queues);
+    entities.show(core, object)?;
+    if record.queues.spilled() {
+        let count = record.queues.len() as u64;
         runtime
             .limits
             .check(Limit::Cells, 2 * count)
@@ -364,50 +388,38 @@ pub fn join(runtime: &mut Runtime, core: &mut Core, object: Object, units: i32) 
 /// Another puck than the one that joined may depart, as after a fork.
 #[inline(always)]
 pub fn depart(runtime: &mut Runtime, core: &mut Core, object: Object, units: i32) -> Outcome {
-    check_holds::<Queue>(runtime, core, object, units, ("depart takes", "queue"))?;
-    let own = &mut runtime.record_mut(core, core.active())?.queues;
-    change(
-        core,
-        object,
-        #[inline(always)]
-        |queue: &mut Queue, core| {
-            queue.depart(core, units.into(), object, own);
-        },
-    )
+    let (record, entities) = mover(runtime, core)?;
+    let queue = entities.queue(object)?;
+    if !(0..=queue.level.contents).contains(&units.into()) {
+        return overdrawn(runtime, core, object, units);
+    }
+    queue.depart(core, units.into(), object, &mut record.queues);
+    entities.show(core, object)
 }
 
 /// The entries, the greatest and the average contents, the time per entry, the entries without a
-/// wait, and the area under the contents.
-pub fn figure(_: &mut Runtime, core: &mut Core, object: Object, which: i32) -> Outcome<f64> {
-    let now = core.now().0;
-    let (level, zero_entries) = if let Ok(Entity::<Facility>(facility, _)) = core.payload(object) {
-        let mut level = facility.usage.level;
-        level.maximum = level.entries.min(1);
-        (level, 0)
-    } else if let Ok(Entity::<Storage>(storage, _)) = core.payload(object) {
-        (storage.usage.level, 0)
-    } else {
-        let Entity::<Queue>(queue, _) = core.payload(object)?;
-        (queue.level, queue.zero_entries)
-    };
-    Ok(match which {
-        0 => level.entries as f64,
-        1 => level.maximum as f64,
-        2 => level.average(now),
-        3 => ratio(level.area(now), level.entries as f64),
-        4 => zero_entries as f64,
+/// wait, the area under the contents, and the contents.
+pub fn figure(runtime: &mut Runtime, core: &mut Core, object: Object, which: i32) -> Outcome<f64> {
+    let (now, entity) = (core.now().0, runtime.entities.get(object)?);
+    let level = entity.level();
+    Ok(match (which, entity) {
+        (0, _) => level.entries as f64,
+        (1, Entity::Facility(_)) => level.entries.min(1) as f64,
+        (1, _) => level.maximum as f64,
+        (2, _) => level.average(now),
+        (3, _) => ratio(level.area(now), level.entries as f64),
+        (4, Entity::Queue(queue)) => queue.zero_entries as f64,
+        (4, _) => 0.0,
+        (6, _) => level.contents as f64,
         _ => level.area(now),
     })
 }
 
-pub fn reset(_: &mut Runtime, core: &mut Core, object: Object) -> Outcome {
-    let now = core.now().0;
-    if let Ok(Entity::<Facility>(facility, _)) = core.payload_mut(object) {
-        facility.reset(now);
-    } else if let Ok(Entity::<Storage>(storage, _)) = core.payload_mut(object) {
-        storage.reset(now);
-    } else {
-        core.payload_mut::<Entity<Queue>>(object)?.0.reset(now);
+pub fn reset(runtime: &mut Runtime, core: &mut Core, object: Object) -> Outcome {
+    match runtime.entities.get_mut(object)? {
+        Entity::Facility(facility) => facility.reset(core.now().0),
+        Entity::Storage(storage) => storage.reset(core.now().0),
+        Entity::Queue(queue) => queue.reset(core.now().0),
     }
     Ok(())
 }
@@ -428,7 +440,7 @@ pub fn suspend(runtime: &mut Runtime, core: &mut Core, puck: PuckId) -> Outcome 
 }
 
 /// It goes on once it has all of its facilities back.
-#[inline(always)]
+#[inline(never)]
 pub fn restore(runtime: &mut Runtime, core: &mut Core, puck: PuckId) -> Outcome {
     if puck != PuckId::default() && core.is_alive(puck) {
         let record = runtime.record_mut(core, puck)?;
@@ -441,7 +453,10 @@ pub fn restore(runtime: &mut Runtime, core: &mut Core, puck: PuckId) -> Outcome 
     Ok(())
 }
 
-pub fn holder(_: &mut Runtime, core: &mut Core, object: Object) -> Outcome<PuckId> {
-    let Entity::<Facility>(facility, _) = core.payload(object)?;
-    Ok(facility.holder().unwrap_or_default())
+pub fn holder(runtime: &mut Runtime, _: &mut Core, object: Object) -> Outcome<PuckId> {
+    Ok(runtime
+        .entities
+        .facility(object)?
+        .holder()
+        .unwrap_or_default())
 }

@@ -92,6 +92,7 @@ pub(crate) struct Runtime {
     /// How many objects of each class have been made.
     counts: Vec<u32>,
     pub pucks: pucks::Pucks,
+    pub entities: entities::Entities,
     /// The sets that follow changes of their members.
     reranking: Vec<Object>,
     pub definition: definition::Definition,
@@ -127,6 +128,7 @@ impl Runtime {
             exit_code: 0,
             counts: Vec::new(),
             pucks: pucks::Pucks::default(),
+            entities: entities::Entities::default(),
             reranking: Vec::new(),
             definition: definition::Definition::default(),
             checkpoints: checkpoints::Checkpoints::default(),
@@ -179,11 +181,17 @@ impl Runtime {
             <= self.limits.get(Limit::Cells) * CELLS_FACTOR
         {
             true => Ok(()),
-            false => fail(format!(
-                "objects and arrays take too much memory: {}",
-                self.limits.complaint(Limit::Cells)
-            )),
+            false => self.out_of_memory(),
         }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn out_of_memory(&self) -> Outcome {
+        let complaint = self.limits.complaint(Limit::Cells);
+        fail(format!(
+            "objects and arrays take too much memory: {complaint}"
+        ))
     }
 }
 

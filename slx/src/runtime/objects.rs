@@ -99,15 +99,19 @@ impl Runtime {
 #[inline(always)]
 pub fn create(runtime: &mut Runtime, core: &mut Core, class: i32) -> Outcome<Object> {
     runtime.check_memory(core, 0)?;
-    if runtime.counts.len() <= class as usize {
-        runtime.counts.resize(class as usize + 1, 0);
-    }
-    let (count, object) = (
-        &mut runtime.counts[class as usize],
-        core.create(ClassId(class as u32), 0),
-    );
-    *count = count.wrapping_add(1);
-    set_halves(core, object, IDENTITY, (*count, 0)).map(|()| object)
+    let number = match runtime.counts.get_mut(class as usize) {
+        Some(count) => count,
+        None => first_count(&mut runtime.counts, class),
+    };
+    *number = number.wrapping_add(1);
+    Ok(core.create_with(ClassId(class as u32), Word((*number).into())))
+}
+
+#[cold]
+#[inline(never)]
+fn first_count(counts: &mut Vec<u32>, class: i32) -> &mut u32 {
+    counts.resize(class as usize + 1, 0);
+    &mut counts[class as usize]
 }
 
 pub fn declare(

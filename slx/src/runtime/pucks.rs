@@ -53,6 +53,58 @@ impl Payload for Identity {
 }
 
 impl Pucks {
+    /// A puck that another layer or the kernel has made is enrolled when it is first met.
+    #[inline(always)]
+    pub(super) fn record_mut(
+        &mut self,
+        core: &mut Core,
+        puck: PuckId,
+        limits: &Limits,
+    ) -> Outcome<&mut Record> {
+        if puck.slot() < self.records.len() && self.records[puck.slot()].id == puck {
+            return Ok(&mut self.records[puck.slot()]);
+        }
+        self.enrol_late(core, puck, limits)
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn enrol_late(
+        &mut self,
+        core: &mut Core,
+        puck: PuckId,
+        limits: &Limits,
+    ) -> Outcome<&mut Record> {
+        self.enrol(core, puck, limits)?;
+        Ok(&mut self.records[puck.slot()])
+    }
+
+    #[inline(always)]
+    fn enrol(&mut self, core: &mut Core, puck: PuckId, limits: &Limits) -> Outcome {
+        if puck.slot() >= self.records.len() {
+            self.make_room(puck, limits)?;
+        }
+        let (record, object) = (&mut self.records[puck.slot()], core.object_of(puck));
+        if object == Object::NULL {
+            self.mains = self.mains.wrapping_add(1);
+            (record.object, record.ordinal) = ((0, 0), self.mains);
+        } else {
+            let (class, (number, count)) =
+                (core.class_of(object)?, halves(core, object, IDENTITY)?);
+            set_halves(core, object, IDENTITY, (number, count.wrapping_add(1)))?;
+            (record.object, record.ordinal) = ((class.0, number), count.wrapping_add(1));
+        }
+        self.newest += 1;
+        (record.id, record.number, record.mark_time, record.wanted) =
+            (puck, self.newest, core.now(), (Object::NULL, 0));
+        record.queues.clear();
+        (record.facilities_lost, record.is_suspended) = (0, false);
+        if record.companion != Object::NULL {
+            core.exchange(std::mem::take(&mut record.companion), Object::NULL);
+        }
+        Ok(())
+    }
+
     #[cold]
     fn make_room(&mut self, puck: PuckId, limits: &Limits) -> Outcome {
         limits
@@ -72,13 +124,9 @@ impl Runtime {
             .filter(|record| record.id == puck)
     }
 
-    /// A puck that another layer or the kernel has made is enrolled when it is first met.
-    #[inline(always)]
+    #[inline]
     pub(super) fn record_mut(&mut self, core: &mut Core, puck: PuckId) -> Outcome<&mut Record> {
-        if self.record(puck).is_none() {
-            enrol_late(self, core, puck)?;
-        }
-        Ok(&mut self.pucks.records[puck.slot()])
+        self.pucks.record_mut(core, puck, &self.limits)
     }
 
     pub(crate) fn puck_name(&self, puck: PuckId) -> String {
@@ -100,35 +148,10 @@ impl Runtime {
 
 #[inline(always)]
 pub fn enrol(runtime: &mut Runtime, core: &mut Core, puck: PuckId) -> Outcome<PuckId> {
-    let (pucks, object) = (&mut runtime.pucks, core.object_of(puck));
-    if puck.slot() >= pucks.records.len() {
-        pucks.make_room(puck, &runtime.limits)?;
-    }
-    let record = &mut pucks.records[puck.slot()];
-    if object == Object::NULL {
-        pucks.mains = pucks.mains.wrapping_add(1);
-        (record.object, record.ordinal) = ((0, 0), pucks.mains);
-    } else {
-        let (number, count) = halves(core, object, IDENTITY)?;
-        (record.object, record.ordinal) =
-            ((core.class_of(object)?.0, number), count.wrapping_add(1));
-        set_halves(core, object, IDENTITY, (number, record.ordinal))?;
-    }
-    pucks.newest += 1;
-    (record.id, record.number, record.mark_time, record.wanted) =
-        (puck, pucks.newest, core.now(), (Object::NULL, 0));
-    record.queues.clear();
-    (record.facilities_lost, record.is_suspended) = (0, false);
-    if record.companion != Object::NULL {
-        core.exchange(std::mem::take(&mut record.companion), Object::NULL);
-    }
-    Ok(puck)
-}
-
-#[cold]
-#[inline(never)]
-fn enrol_late(runtime: &mut Runtime, core: &mut Core, puck: PuckId) -> Outcome<PuckId> {
-    enrol(runtime, core, puck)
+    runtime
+        .pucks
+        .enrol(core, puck, &runtime.limits)
+        .map(|()| puck)
 }
 
 pub fn companion(runtime: &mut Runtime, core: &mut Core, puck: PuckId) -> Outcome<Object> {
