@@ -142,3 +142,38 @@ fn an_early_stamp_and_an_absent_broker_are_errors() {
         .run(PUCK, &["experiment", &model])
         .failed(1, &["only with puck run"]);
 }
+
+/// The answer is stamped 8 + 1/3 + 1/7. A request for the next event would stop there.
+#[test]
+fn a_loop_of_the_users_own_is_granted_its_time_and_can_resign() {
+    if lacks_helics() {
+        return;
+    }
+    let folder = Folder::new();
+    folder.write(
+        "own.slx",
+        r#"import <federation>
+        module Own {
+            class Number { double a; }
+            Number sent, received;
+            procedure main() {
+                RTI_Init("MODEL", 0.25);
+                RTI_Publish("PING");
+                RTI_Subscribe("PONG", &received);
+                advance RTI_TimeAdvanceRequest(8);
+                sent.a = 21;
+                RTI_SendInteraction("PING", &sent, time + 1.0 / 3);
+                advance RTI_TimeAdvanceRequest(20) - time;
+                print (time, RTI_Receive(), received.a, RTI_Receive()) "_ _ _ _\n";
+                RTI_Terminate();
+                advance 5;
+                print (time) "alone at _\n";
+            }
+        }"#,
+    );
+    let shown = with_peer(&folder, "own.slx", "echo").succeeded().stdout;
+    assert!(
+        shown.contains("20 TRUE 42 FALSE") && shown.contains("alone at 25"),
+        "{shown}"
+    );
+}

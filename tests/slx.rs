@@ -95,6 +95,18 @@ fn a_puck_is_seen_to_be_woken_by_a_change_that_does_not_end_its_wait() {
     );
 }
 
+/// The test is made in the waiter's turn, when the plain variable has changed too.
+#[test]
+fn a_wait_reads_a_plain_variable_afresh() {
+    for change in ["goal = 1;", "lower(goal);"] {
+        let declarations = "control int c; int goal = 9; procedure lower(inout int n) { n = 1; }";
+        let main = format!(
+            r#"fork {{ advance 1; c = 1; {change} terminate; }} wait until (c == goal); print (time) "_";"#
+        );
+        assert_eq!(run(&with_main(declarations, &main), &[]).stdout, "1");
+    }
+}
+
 #[test]
 fn run_time_errors_give_the_place_the_puck_and_the_calls() {
     let declarations = "class A { int x; } class B {} set(A) s; pointer(A) p; pointer(*) any; int a[2]; control int c; rn_stream r;

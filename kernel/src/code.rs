@@ -182,12 +182,14 @@ pub(crate) struct Field {
     pub pointer: bool,
 }
 
-/// The whole condition of a wait, where both sides are constants or control globals.
+/// The whole condition of a wait, where both sides are constants or globals.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Comparison {
     pub kind: Type,
     pub relation: Relation,
     pub sides: [Register; 2],
+    /// The sides that are globals without `control`.
+    pub plain: [Option<Register>; 2],
 }
 
 impl Comparison {

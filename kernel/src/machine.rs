@@ -3,14 +3,14 @@
 use std::any::{Any, TypeId};
 use std::sync::Arc;
 
-use crate::code::Code;
+use crate::code::{Code, Comparison};
 use crate::debug::Hooks;
 use crate::heap::{Heap, NONE};
 use crate::lower::lower;
 use crate::texts::Texts;
 use crate::{
     Address, Core, Engine, Event, Failure, Fault, Library, Program, PuckId, PuckState, Span,
-    Steppable, Sweeping, Type,
+    Steppable, Sweeping, Type, Variable,
 };
 
 pub(crate) const MOST_LIBRARIES: usize = 1 << u8::BITS;
@@ -168,8 +168,14 @@ impl Machine {
 
     /// From now on, a change of a global does not wake those who wait for one comparison of it that
     /// is still false. Only [`Core::is_woken`] and a hook can tell. It lasts until a new program.
-    pub fn spare_hopeless_tests(&mut self) {
-        self.core.comparisons = self.code.comparisons[..].into();
+    ///
+    /// The other side must be a constant, a control global, or one of the globals that stay `fixed`.
+    pub fn spare_hopeless_tests(&mut self, fixed: &[Variable]) {
+        let is_fixed = |side: &u32| fixed.iter().any(|variable| variable.index == *side);
+        let usable = |comparison: &Option<Comparison>| {
+            comparison.filter(|comparison| comparison.plain.iter().flatten().all(is_fixed))
+        };
+        self.core.comparisons = self.code.comparisons.iter().map(usable).collect();
     }
 
     /// Runs for at most that many steps. A step is a turn, a call or a jump, though machine code

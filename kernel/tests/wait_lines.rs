@@ -170,7 +170,7 @@ fn count(routes: &[Vec<(u8, i32)>], spares: bool) -> (Vec<(f64, i32)>, usize) {
     let mut machine = Machine::new(&program, vec![shop], Sweeping::AfterEveryTurn).unwrap();
     machine.set_engine(Engine::Bytecode);
     if spares {
-        machine.spare_hopeless_tests();
+        machine.spare_hopeless_tests(&[]);
     }
     let steps = (0..)
         .take_while(|_| machine.run(1) == Ok(Stop::Paused))

@@ -79,7 +79,7 @@ impl Compilation {
             None => Machine::new(self.program(), libraries, sweeping)?,
         };
         if !sees_tries {
-            machine.spare_hopeless_tests();
+            machine.spare_hopeless_tests(&self.unit.fixed_globals(&self.compiler));
         }
         machine.limit_call_depth(
             limits

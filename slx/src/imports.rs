@@ -1,17 +1,17 @@
 //! What a deck takes from SLX: single statements as blocks, and the terms of whole files.
 
-use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex};
 
 use puck_gpss::{Limits, Loader, Memory, SharedHost, Term, TermKind, TermOperand};
-use puck_kernel::{Library, ProcedureId, Program, Source, Sources, Span, Type, nearest};
+use puck_kernel::{Library, ProcedureId, Source, Sources, Span, Type, nearest};
 
-use crate::catalog::{Item, Module};
+use crate::catalog::Item;
 use crate::compile::gather;
 use crate::compiler::{Compiler, Origin};
 use crate::emit::{Emitter, Unit};
 use crate::files::Reader;
 use crate::parse::Parser;
+use crate::preamble::Preamble;
 use crate::runtime::Runtime;
 use crate::syntax::{Procedure, TypeName};
 use crate::token::scan;
@@ -113,54 +113,6 @@ fn parameters(unit: &Unit, procedure: ProcedureId) -> String {
         .map(|local| &*local.name)
         .collect::<Vec<_>>()
         .join(", ")
-}
-
-/// What the deck's expansion has in place of its IMPORT statements.
-#[derive(Default)]
-struct Preamble {
-    imports: Vec<String>,
-    /// The procedures of each module, by its heading.
-    modules: BTreeMap<String, String>,
-    names: Vec<(ProcedureId, String)>,
-}
-
-impl Preamble {
-    fn add(&mut self, program: &Program, id: ProcedureId, module: &Module, body: &str) {
-        let (heading, owner) = match module.is_shipped {
-            true => ("public", "Imported"),
-            false => ("augment", &*module.name),
-        };
-        let procedure = &program.procedures[id.0 as usize];
-        let name = format!("use_{}_{}", id.0, procedure.name);
-        let name = name.replace(|sign: char| !sign.is_ascii_alphanumeric(), "_");
-        let spelt = |kind| match kind {
-            Type::Integer => "int",
-            Type::Boolean => "boolean",
-            Type::Text => "string(*)",
-            _ => "double",
-        };
-        let parameters = procedure.locals.iter();
-        let parameters: Vec<_> = parameters
-            .map(|local| format!("{} {}", spelt(local.kind), local.name))
-            .collect();
-        let result = match procedure.result {
-            Type::Void => String::new(),
-            kind => format!(" returning {}", spelt(kind)),
-        };
-        let text = self.modules.entry(format!("{heading} module {owner}"));
-        *text.or_default() += &format!(
-            "    public procedure {name}({}){result} {{ {body} }}\n",
-            parameters.join(", ")
-        );
-        self.names.push((id, format!("{owner}::{name}")));
-    }
-
-    fn text(&mut self) -> String {
-        self.imports.dedup();
-        let modules = self.modules.iter();
-        let modules = modules.map(|(heading, text)| format!("\n{heading} {{\n{text}}}\n"));
-        self.imports.iter().cloned().chain(modules).collect()
-    }
 }
 
 /// Gives a procedure that the deck has set aside that text as its body.

@@ -13,6 +13,7 @@ mod header;
 mod imports;
 pub mod inspect;
 mod parse;
+mod preamble;
 mod results;
 mod runtime;
 mod settings;

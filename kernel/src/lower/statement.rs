@@ -210,20 +210,23 @@ impl Lowering<'_> {
             flag => (Relation::NotEqual, flag, no),
         };
         let mut side = |value: &Expr| match *value {
-            Expr::Get(Place::Global(variable)) => {
-                let is_control = self.global(variable).ok()?.control;
-                is_control.then_some(variable.index)
-            }
+            Expr::Get(Place::Global(variable)) => Some(variable.index),
             Expr::Integer(value) => Some(self.constant(value)),
             Expr::Real(value) => Some(self.constant(value)),
             Expr::Boolean(value) => Some(self.constant(value)),
             Expr::Null => Some(self.constant(Object::NULL)),
             _ => None,
         };
+        let sides = [side(left)?, side(right)?];
+        let plain = |side: Register| {
+            let global = self.program.globals.get(side as usize)?;
+            (!global.control).then_some(side)
+        };
         Some(Comparison {
             kind: left.kind(),
             relation,
-            sides: [side(left)?, side(right)?],
+            sides,
+            plain: sides.map(plain),
         })
     }
 

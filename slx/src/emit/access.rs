@@ -422,6 +422,9 @@ impl Emitter<'_> {
     /// An access that an assignment may use.
     pub(super) fn target(&mut self, expression: &Expression) -> Result<Access> {
         let access = self.access(expression, &Ty::Void, true)?;
+        if let Sink::Place(Place::Global(variable)) = access.sink {
+            self.unit.assigned.insert(variable.index);
+        }
         let whole = matches!(access.ty, Ty::Object(_) | Ty::Array(..))
             .then_some("objects and arrays are not copied as a whole");
         match access.fixed.or(whole) {

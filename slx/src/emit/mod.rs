@@ -23,7 +23,7 @@ mod variables;
 use std::collections::VecDeque;
 use std::rc::Rc;
 
-use ahash::AHashMap;
+use ahash::{AHashMap, AHashSet};
 use classes::{ClassState, Routine};
 use puck_kernel::{
     Class, Declaration, Diagnostic, Expr, Label, Place, Procedure, ProcedureId, Program, Span,
@@ -93,6 +93,8 @@ pub(crate) struct Unit {
     pub terms: AHashMap<Span, Vec<String>>,
 
     globals: AHashMap<Serial, Option<Entry>>,
+    /// The indices of those that are assigned to or lent, apart from their initialisers.
+    assigned: AHashSet<u32>,
     procedures: AHashMap<Serial, calls::Callable>,
     class_ids: AHashMap<Serial, i32>,
     classes: AHashMap<i32, ClassState>,

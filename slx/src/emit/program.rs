@@ -419,6 +419,22 @@ impl Unit {
             .collect()
     }
 
+    /// The user's numbers that keep their first values. C could change any by its name.
+    pub fn fixed_globals(
+        &self,
+        compiler: &crate::compiler::Compiler,
+    ) -> Vec<puck_kernel::Variable> {
+        let numbers = self
+            .own_globals(compiler)
+            .into_iter()
+            .filter_map(|global| global.1);
+        numbers
+            .filter(|number| {
+                !self.assigned.contains(&number.index) && !self.tables.shapes.are_wanted
+            })
+            .collect()
+    }
+
     /// The attributes and locals that a procedure can see.
     pub fn visible_names(&self, scope: ProcedureId) -> Vec<String> {
         let Some(frame) = self.frames.get(&scope.0) else {

@@ -19,9 +19,16 @@ const REMAINING: usize = USAGE + 2;
 #[derive(Clone, Default)]
 pub(crate) struct Entities {
     /// By the slot of the object. One whose object is gone stays until another takes its place.
-    all: Vec<Option<Box<(Object, Entity)>>>,
+    all: Vec<Option<Box<Entry>>>,
     /// Nothing can read the [`SHOWN`] attributes, so they need not be kept up.
     pub are_unseen: bool,
+}
+
+#[derive(Clone)]
+struct Entry {
+    object: Object,
+    usage: Object,
+    entity: Entity,
 }
 
 #[derive(Clone)]
@@ -33,6 +40,7 @@ enum Entity {
 }
 
 impl Entity {
+    #[inline(always)]
     fn level(&self) -> &Level {
         match self {
             Entity::Facility(facility) => &facility.usage.level,
@@ -55,17 +63,22 @@ macro_rules! access {
 }
 
 impl Entities {
-    fn get(&self, object: Object) -> Outcome<&Entity> {
+    #[inline(always)]
+    fn entry(&self, object: Object) -> Outcome<&Entry> {
         match self.all.get(object.slot()) {
-            Some(Some(entry)) if entry.0 == object => Ok(&entry.1),
+            Some(Some(entry)) if entry.object == object => Ok(entry),
             _ => Err(no_entity(object)),
         }
+    }
+
+    fn get(&self, object: Object) -> Outcome<&Entity> {
+        self.entry(object).map(|entry| &entry.entity)
     }
 
     #[inline(always)]
     fn get_mut(&mut self, object: Object) -> Outcome<&mut Entity> {
         match self.all.get_mut(object.slot()) {
-            Some(Some(entry)) if entry.0 == object => Ok(&mut entry.1),
+            Some(Some(entry)) if entry.object == object => Ok(&mut entry.entity),
             _ => Err(no_entity(object)),
         }
     }
@@ -74,10 +87,14 @@ impl Entities {
 
     /// An entity that is cleared stays the same one, since pucks may wait on its control variables.
     fn open(&mut self, core: &Core, object: Object, entity: Entity) -> Outcome {
-        core.class_of(object)?;
+        let usage = core.field(object, USAGE)?;
         if self.get(object).is_err() {
             self.all.resize(self.all.len().max(object.slot() + 1), None);
-            self.all[object.slot()] = Some(Box::new((object, entity)));
+            self.all[object.slot()] = Some(Box::new(Entry {
+                object,
+                usage,
+                entity,
+            }));
         }
         Ok(())
     }
@@ -85,22 +102,18 @@ impl Entities {
     /// After a change: copies what conditions read of it to the control variables.
     #[inline(always)]
     fn show(&self, core: &mut Core, object: Object) -> Outcome {
-        match self.are_unseen {
-            true => Ok(()),
-            false => copy_out(self.get(object)?, core, object),
+        if self.are_unseen {
+            return Ok(());
         }
+        let Entry { usage, entity, .. } = self.entry(object)?;
+        let contents = entity.level().contents;
+        core.set_field(*usage, CURRENT_VALUE, contents as f64)?;
+        if let Entity::Storage(storage) = entity {
+            core.set_field(object, IN_USE, contents as i32)?;
+            core.set_field(object, REMAINING, storage.remaining() as i32)?;
+        }
+        Ok(())
     }
-}
-
-#[inline(never)]
-fn copy_out(entity: &Entity, core: &mut Core, object: Object) -> Outcome {
-    let contents = entity.level().contents;
-    core.set_field(core.field(object, USAGE)?, CURRENT_VALUE, contents as f64)?;
-    if let Entity::Storage(storage) = entity {
-        core.set_field(object, IN_USE, contents as i32)?;
-        core.set_field(object, REMAINING, storage.remaining() as i32)?;
-    }
-    Ok(())
 }
 
 #[cold]
@@ -136,7 +149,7 @@ fn negative<T>(units: i32) -> Outcome<T> {
 }
 
 pub(crate) fn gauges(runtime: &Runtime, core: &Core) -> Vec<Gauge> {
-    let gauge = |(object, entity): &(Object, Entity)| {
+    let gauge = |Entry { object, entity, .. }: &Entry| {
         let (noun, capacity) = match entity {
             Entity::Facility(_) => ("facility", Some(1)),
             Entity::Storage(storage) => ("storage", Some(storage.capacity)),

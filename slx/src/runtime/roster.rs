@@ -219,7 +219,8 @@ mod tests {
                     Some(_) => roster.rerank(member, key.clone()),
                 }
                 twin.retain(|entry| entry.1 != member || !leaves && entry.0 == rank);
-                if !twin.contains(&(rank, member)) && !(leaves && known.is_some()) {
+                let has_left = leaves && known.is_some();
+                if !has_left && !twin.contains(&(rank, member)) {
                     twin.push((rank, member));
                 }
                 twin.sort_by_key(|entry| entry.0);

@@ -1,0 +1,55 @@
+//! What a deck's expansion has in place of its IMPORT statements.
+
+use std::collections::BTreeMap;
+
+use puck_kernel::{ProcedureId, Program, Type};
+
+use crate::catalog::Module;
+
+#[derive(Default)]
+pub(crate) struct Preamble {
+    pub imports: Vec<String>,
+    /// The procedures of each module, by its heading.
+    modules: BTreeMap<String, String>,
+    pub names: Vec<(ProcedureId, String)>,
+}
+
+impl Preamble {
+    /// A procedure with that body, in place of one that the deck has set aside.
+    pub fn add(&mut self, program: &Program, id: ProcedureId, module: &Module, body: &str) {
+        let (heading, owner) = match module.is_shipped {
+            true => ("public", "Imported"),
+            false => ("augment", &*module.name),
+        };
+        let procedure = &program.procedures[id.0 as usize];
+        let name = format!("use_{}_{}", id.0, procedure.name);
+        let name = name.replace(|sign: char| !sign.is_ascii_alphanumeric(), "_");
+        let spelt = |kind| match kind {
+            Type::Integer => "int",
+            Type::Boolean => "boolean",
+            Type::Text => "string(*)",
+            _ => "double",
+        };
+        let parameters = procedure.locals.iter();
+        let parameters: Vec<_> = parameters
+            .map(|local| format!("{} {}", spelt(local.kind), local.name))
+            .collect();
+        let result = match procedure.result {
+            Type::Void => String::new(),
+            kind => format!(" returning {}", spelt(kind)),
+        };
+        let text = self.modules.entry(format!("{heading} module {owner}"));
+        *text.or_default() += &format!(
+            "    public procedure {name}({}){result} {{ {body} }}\n",
+            parameters.join(", ")
+        );
+        self.names.push((id, format!("{owner}::{name}")));
+    }
+
+    pub fn text(&mut self) -> String {
+        self.imports.dedup();
+        let modules = self.modules.iter();
+        let modules = modules.map(|(heading, text)| format!("\n{heading} {{\n{text}}}\n"));
+        self.imports.iter().cloned().chain(modules).collect()
+    }
+}
