@@ -12,6 +12,17 @@ pub(crate) struct Name {
     pub qualifier: Option<Rc<str>>,
 }
 
+impl Name {
+    /// The qualifier as a name of its own.
+    pub fn owner(&self) -> Option<Name> {
+        self.qualifier.clone().map(|text| Name {
+            text,
+            span: self.span,
+            qualifier: None,
+        })
+    }
+}
+
 /// A number that no other declaration or block has. They rise in the order of the source.
 pub(crate) type Serial = u32;
 

@@ -154,18 +154,11 @@ impl Emitter<'_> {
             .class
             .clone()
             .filter(|_| !self.frame.is_laying_out);
-        if let Some(qualifier) = &name.qualifier {
-            let owner = Name {
-                text: qualifier.clone(),
-                qualifier: None,
-                span: name.span,
-            };
-            if let Ok(Ty::Object(owner)) = self.named_type(&owner) {
-                let me = class.map_or(Expr::Null, |class| class.1);
-                return self
-                    .attribute(typed(me, Ty::Pointer(owner)), name, false)
-                    .map(Some);
-            }
+        if let Some(Ok(Ty::Object(owner))) = name.owner().map(|owner| self.named_type(&owner)) {
+            let me = class.map_or(Expr::Null, |class| class.1);
+            return self
+                .attribute(typed(me, Ty::Pointer(owner)), name, false)
+                .map(Some);
         }
         let attributes = class
             .as_ref()

@@ -262,14 +262,7 @@ impl Emitter<'_> {
             .clone()
             .filter(|class| self.method(class.0, &name.text).is_some())
         {
-            let owner = name.qualifier.clone().map(|text| {
-                self.named_type(&Name {
-                    text,
-                    qualifier: None,
-                    span,
-                })
-            });
-            match owner {
+            match name.owner().map(|owner| self.named_type(&owner)) {
                 None => return self.call_method(me, class, name, arguments, true),
                 Some(Ok(Ty::Object(owner))) => {
                     return self.call_method(me, owner, name, arguments, false);
@@ -375,6 +368,12 @@ impl Emitter<'_> {
         ))
     }
 
+    /// Whether it is `Class::method`.
+    pub(super) fn names_method(&mut self, name: &Name) -> bool {
+        let owner = name.owner().map(|owner| self.named_type(&owner));
+        matches!(owner, Some(Ok(Ty::Object(class))) if class != ANY && self.method(class, &name.text).is_some())
+    }
+
     /// `&procedure` or `&Class::method`.
     pub(super) fn procedure_pointer(&mut self, name: &Name) -> Result<Typed> {
         if let Some((_, Item::Procedure(procedure))) =
@@ -386,16 +385,7 @@ impl Emitter<'_> {
             let id = id.ok_or_else(|| error(name.span, "a built-in function has no address"))?;
             return Ok(typed(id.0 as i32, Ty::Procedure(signature, false)));
         }
-        let class = self.named_class(
-            name.qualifier
-                .clone()
-                .map(|text| Name {
-                    text,
-                    qualifier: None,
-                    span: name.span,
-                })
-                .as_ref(),
-        )?;
+        let class = self.named_class(name.owner().as_ref())?;
         let ty = (class != ANY)
             .then(|| self.method_type(class, name))
             .transpose()?

@@ -335,8 +335,10 @@ impl Emitter<'_> {
                 .catalog
                 .find(name, self.frame.module, Sort::Procedure)
                 .is_some();
-            if !matches!(self.variable(name), Ok(Some(_)))
-                && (is_procedure || name.qualifier.is_some())
+            // A method without parameters would pass for a variable, and be called.
+            if self.names_method(name)
+                || !matches!(self.variable(name), Ok(Some(_)))
+                    && (is_procedure || name.qualifier.is_some())
             {
                 return self.procedure_pointer(name);
             }
