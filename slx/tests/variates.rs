@@ -1,4 +1,5 @@
-//! Every variate against its distribution function, by the test of Kolmogorov and Smirnov.
+//! Every variate against its distribution function, by the test of Kolmogorov and Smirnov, and
+//! against real SLX.
 
 use std::f64::consts::PI;
 use std::sync::{Arc, Mutex};
@@ -11,10 +12,10 @@ const COUNT: usize = 20_000;
 /// The critical value at the level 0.001.
 const CRITICAL: f64 = 1.95;
 
-fn sample(call: &str) -> Vec<f64> {
+fn draws(call: &str, seed: u32, count: usize) -> Vec<f64> {
     let text = format!(
-        "module M {{ rn_stream s seed = 7000000; procedure main() {{ int i;
-         for (i = 0; i < {COUNT}; i++) print (1.0 * rv_{}) \"_.____________ \"; }} }}",
+        "module M {{ rn_stream s seed = {seed}; procedure main() {{ int i;
+         for (i = 0; i < {count}; i++) print (1.0 * rv_{}) \"_.____________ \"; }} }}",
         call.replacen('(', "(s, ", 1)
     );
     let (host, input) = (
@@ -37,13 +38,13 @@ fn sample(call: &str) -> Vec<f64> {
             .advance(u32::MAX.into()),
         Progress::Finished
     );
-    let mut values: Vec<f64> = host
-        .lock()
-        .unwrap()
-        .listing
-        .split_whitespace()
-        .map(|word| word.parse().unwrap())
-        .collect();
+    let listing = &host.lock().unwrap().listing;
+    let words = listing.split_whitespace();
+    words.map(|word| word.parse().unwrap()).collect()
+}
+
+fn sample(call: &str) -> Vec<f64> {
+    let mut values = draws(call, 7_000_000, COUNT);
     values.sort_by(f64::total_cmp);
     values
 }
@@ -120,5 +121,57 @@ fn samples_fit_their_distributions() {
             statistic(&values, &|x| cdf(x).powf(1.1)) > CRITICAL,
             "the test cannot tell {call} from its neighbour"
         );
+    }
+}
+
+/// Each figure is the sum of the sizes of 1,500 values that real SLX printed to eight places.
+#[test]
+fn variates_have_the_digits_of_real_slx() {
+    let sums = [
+        ("bernoulli(0.75)", 1147.0),
+        ("beta(0, 1, 1.5, 5)", 344.204009),
+        ("binomial(10, 0.4)", 6069.0),
+        ("bounded_johnson(0, 1, 0, 2)", 748.546023),
+        ("cauchy(1, 2)", 12810.665236),
+        ("chi_square(25)", 37357.49639),
+        ("discrete_uniform(1, 10)", 8018.0),
+        ("erlang(1, 2, 3)", 10708.271373),
+        ("error(3)", 289.190348),
+        ("expo(10)", 14346.721112),
+        ("expo_power(2, 3, 0.5)", 3021.043914),
+        ("extreme_value_a(10, 2)", 13492.716806),
+        ("extreme_value_b(10, 2)", 16540.133511),
+        ("F(3, 6)", 2237.672171),
+        ("gamma(0, 1, 0.2)", 308.284429),
+        ("geometric(0.6)", 1072.0),
+        ("inverse_gaussian(10, 1, 16)", 16502.174322),
+        ("inverse_weibull(10, 1, 3)", 16978.585082),
+        ("laplace(1, 2)", 3306.517385),
+        ("log_laplace(1, 2, 3)", 4784.078928),
+        ("log_logistic(0, 1, 3)", 1866.27604),
+        ("log_normal(20, 3)", 30018.693414),
+        ("log_series(0.6)", 2511.0),
+        ("logistic(5, 2)", 7725.423256),
+        ("negative_binomial(5, 0.4)", 11592.0),
+        ("normal(10, 3.5)", 15041.467776),
+        ("pareto(5, 3)", 11443.031312),
+        ("pearson5(1, 2, 3)", 3006.78068),
+        ("pearson6(1, 2, 3, 4)", 4554.848891),
+        ("poisson(12)", 17920.0),
+        ("power(1, 2, 5)", 2748.182714),
+        ("random_walk(1, 2, 3)", 2760.914548),
+        ("rayleigh(0, 1)", 1367.83332),
+        ("triangular(1, 2, 5)", 3934.25403),
+        ("unbounded_johnson(0, 1, -3, 2)", 3636.204777),
+        ("uniform(10, 20)", 22270.606309),
+        ("wald(10, 16)", 16502.174322),
+        ("weibull(0, 1, 3)", 1366.036163),
+    ];
+    for (call, theirs) in sums {
+        let ours: f64 = draws(call, 25_000_000, 1500)
+            .into_iter()
+            .map(f64::abs)
+            .sum();
+        assert!((ours - theirs).abs() < 1e-6, "{call}: {ours}");
     }
 }

@@ -158,10 +158,17 @@ pub fn exponential_power(stream: &mut Stream, scale: f64, shape: f64) -> f64 {
     if stream.uniform() < 0.5 { -size } else { size }
 }
 
-/// Kemp's method: a geometric variate whose own chance is drawn first.
+/// Between 0 and 1: a beta variate whose second shape is 1.
+pub fn power(stream: &mut Stream, shape: f64) -> f64 {
+    let first = gamma(stream, shape);
+    first / (first + erlang(stream, 1))
+}
+
+/// Kemp's method: a geometric variate whose own chance is drawn too.
 pub fn log_series(stream: &mut Stream, chance: f64) -> f64 {
-    let drawn = 1.0 - pow(1.0 - chance, stream.uniform());
-    (1.0 + log(stream.uniform()) / log(drawn)).floor().max(1.0)
+    let (first, second) = (stream.uniform(), stream.uniform());
+    let drawn = 1.0 - pow(1.0 - chance, second);
+    (1.0 + log(first) / log(drawn)).floor().max(1.0)
 }
 
 #[cfg(test)]

@@ -17,6 +17,9 @@ const PROBABILITY: (&str, Domain) = ("chance", Domain::Probability);
 const LOW: (&str, Domain) = ("low", Domain::Any);
 const HIGH: (&str, Domain) = ("high", Domain::Upper);
 const FREEDOM: (&str, Domain) = ("freedom", Domain::Positive);
+/// To the seven digits that SLX has.
+#[allow(clippy::approx_constant)]
+const ROOT_OF_A_HALF: f64 = 0.707_106_8;
 
 /// The second column is the type of the result.
 #[rustfmt::skip]
@@ -29,7 +32,7 @@ pub(crate) static VARIATES: [Variate; 39] = [
     variate("rv_chi_square", "double", &[FREEDOM], |s, [freedom, ..]| 2.0 * gamma(s, freedom / 2.0)),
     variate("rv_discrete_uniform", "int", &[LOW, HIGH], |s, [low, high, ..]| discrete_uniform(s, low.trunc(), high.trunc())),
     variate("rv_erlang", "double", &[LOCATION, SCALE, ("stages", Domain::Count)], |s, [location, scale, stages, _]| location + scale * erlang(s, stages as u32)),
-    variate("rv_error", "double", &[("precision", Domain::Positive)], |s, [precision, ..]| standard_normal(s) / (precision * 2f64.sqrt())),
+    variate("rv_error", "double", &[("precision", Domain::Positive)], |s, [precision, ..]| standard_normal(s) * ROOT_OF_A_HALF / precision),
     variate("rv_expo", "double", &[("mean", Domain::NotNegative)], |s, [mean, ..]| exponential(s, mean)),
     variate("rv_expo_power", "double", &[LOCATION, SCALE, SHAPE], |s, [location, scale, shape, _]| location + exponential_power(s, scale, shape)),
     variate("rv_extreme_value_a", "double", &[LOCATION, SCALE], |s, [location, scale, ..]| location + scale * extreme_value(s)),
@@ -51,7 +54,7 @@ pub(crate) static VARIATES: [Variate; 39] = [
     variate("rv_pearson5", "double", &[LOCATION, SCALE, SHAPE], |s, [location, scale, shape, _]| location + scale / gamma(s, shape)),
     variate("rv_pearson6", "double", &[LOCATION, SCALE, SHAPE, SHAPE_2], |s, [location, scale, p, q]| location + scale * gamma(s, p) / gamma(s, q)),
     variate("rv_poisson", "int", &[("mean", Domain::Count)], |s, [mean, ..]| poisson(s, mean)),
-    variate("rv_power", "double", &[LOW, HIGH, SHAPE], |s, [low, high, shape, _]| low + (high - low) * pow(1.0 - s.uniform(), 1.0 / shape)),
+    variate("rv_power", "double", &[LOW, HIGH, SHAPE], |s, [low, high, shape, _]| low + (high - low) * power(s, shape)),
     variate("rv_random_walk", "double", &[LOCATION, SCALE, SHAPE], |s, [location, scale, shape, _]| location + 1.0 / inverse_gaussian(s, scale, shape)),
     variate("rv_rayleigh", "double", &[LOCATION, SCALE], |s, [location, scale, ..]| location + scale * (-log(s.uniform())).sqrt()),
     variate("rv_t", "double", &[FREEDOM], |s, [freedom, ..]| standard_normal(s) / (2.0 * gamma(s, freedom / 2.0) / freedom).sqrt()),
