@@ -158,8 +158,9 @@ def conveyors() -> Iterator[Row]:
 def language() -> Iterator[Row]:
     size, asking = 5_000_000, (r"report system;", 'report system; print (Q(line)) "_";')
     models = sized("mm1.slx", size), sized("mm1.slx", size, asking, tag="asking-"), sized("mm1.gps", size)
-    program, asks, deck = race(*([PUCK, "run", model] for model in models), turns=11)
-    agree(figure(program, r"\nline +\S+ +(\S+)"), figure(deck, r"LINE\W+\d+[^\d]+([\d.]+)"), 0.05)
+    program, asks, deck = race(*([PUCK, "run", "--format", "classic", model] for model in models), turns=11)
+    for ran in (program, asks):
+        agree(figure(ran, r"\nline +\S+ +(\S+)"), figure(deck, r"LINE +\S+ +(\S+)"), 0.001)
     yield ratio("`mm1.slx`, with `h7`", program.seconds, "`mm1.gps`", deck.seconds)
     yield ratio("the same, if it reads `Q(line)`", asks.seconds, "`mm1.gps`", deck.seconds)
 
