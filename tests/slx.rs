@@ -257,6 +257,18 @@ fn each_error_of_syntax_is_told_and_none_brings_another() {
 }
 
 #[test]
+fn a_circular_constant_is_warned_of() {
+    let constants = "constant int A = B + B; //!
+        constant int B = A + 1;
+        constant int C = D + D, D = 2;
+        constant double E = E * E; //!";
+    let text = with_main(constants, r#"print (A, E, C) "_ _ _";"#);
+    let ran = run(&text, &[]).succeeded();
+    assert_eq!(lines_of(&ran, "warning"), lines_marked(&text));
+    assert!(ran.stderr.contains("A depends on itself") && ran.stdout.ends_with(" 4"));
+}
+
+#[test]
 fn a_breach_of_rights_is_a_warning_or_on_request_an_error() {
     let text = r#"
         public module Early { int twin = 1; }

@@ -93,6 +93,8 @@ pub(crate) struct Unit {
     pub terms: AHashMap<Span, Vec<String>>,
 
     globals: AHashMap<Serial, Option<Entry>>,
+    /// The constants whose values are being worked out, and not yet known to be circular.
+    folding: AHashSet<Serial>,
     /// The indices of those that are assigned to or lent, apart from their initialisers.
     assigned: AHashSet<u32>,
     procedures: AHashMap<Serial, calls::Callable>,

@@ -2,7 +2,9 @@
 
 use std::rc::Rc;
 
-use puck_kernel::{ClassId, Expr, Operator, Place, Relation, Stmt, Type, call, run};
+use puck_kernel::{
+    ClassId, Diagnostic, Expr, Operator, Place, Relation, Stmt, Type, UNNUMBERED, call, run,
+};
 
 use super::classes::Routine;
 use super::{Bindings, Emitter, Frame, Job, Ty};
@@ -51,6 +53,13 @@ impl Entry {
 impl Emitter<'_> {
     /// A variable of a module, or a static one. It is made when it is first asked for.
     pub(super) fn global(&mut self, variable: &Rc<Variable>, is_inner: bool) -> Result<Entry> {
+        if self.unit.folding.remove(&variable.serial) {
+            let Name { text, span, .. } = &variable.name;
+            let message = format!("{text} depends on itself, and is read before it has its value");
+            self.compiler
+                .warnings
+                .push(*Diagnostic::warning(UNNUMBERED, *span, message));
+        }
         if let Some(known) = self.unit.globals.get(&variable.serial) {
             return known.clone().ok_or_else(|| {
                 error(
@@ -107,11 +116,12 @@ impl Emitter<'_> {
             .value
             .as_ref()
             .filter(|_| variable.prefixes.has("constant"))?;
-        let value = self
-            .within(self.frame.clone(), value.span, |emitter| {
-                emitter.expect(value, ty)
-            })
-            .ok()?;
+        self.unit.folding.insert(variable.serial);
+        let value = self.within(self.frame.clone(), value.span, |emitter| {
+            emitter.expect(value, ty)
+        });
+        self.unit.folding.remove(&variable.serial);
+        let value = value.ok()?;
         matches!(value, Expr::Integer(_) | Expr::Real(_) | Expr::Boolean(_)).then_some(value)
     }
 
