@@ -1,6 +1,6 @@
 //! What native functions can do with objects.
 
-use std::any::{Any, TypeId};
+use std::any::Any;
 
 use crate::heap::NONE;
 use crate::{ClassId, Core, Fault, Object, Outcome, PuckId, Value, Word};
@@ -24,35 +24,6 @@ impl Clone for Box<dyn Payload> {
 impl std::fmt::Debug for dyn Payload {
     fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
         formatter.write_str("payload")
-    }
-}
-
-impl dyn Payload {
-    /// Equal tables of methods have the same `type_id`, which spares the call of it.
-    #[inline(always)]
-    fn is<P: Payload>(&self) -> bool {
-        let as_wanted: *const dyn Payload = std::ptr::from_ref(self).cast::<P>();
-        std::ptr::eq(as_wanted, self) || self.has_type(TypeId::of::<P>())
-    }
-
-    #[cold]
-    #[inline(never)]
-    fn has_type(&self, wanted: TypeId) -> bool {
-        (self as &dyn Any).type_id() == wanted
-    }
-
-    #[inline(always)]
-    fn downcast<P: Payload>(&self) -> Option<&P> {
-        // SAFETY: it is a `P`.
-        self.is::<P>()
-            .then(|| unsafe { &*std::ptr::from_ref(self).cast() })
-    }
-
-    #[inline(always)]
-    fn downcast_mut<P: Payload>(&mut self) -> Option<&mut P> {
-        // SAFETY: it is a `P`.
-        self.is::<P>()
-            .then(|| unsafe { &mut *std::ptr::from_mut(self).cast() })
     }
 }
 
@@ -93,18 +64,16 @@ impl Core {
         let payload = self.heap.records[self.heap.resolve(object.0)? as usize]
             .payload
             .as_deref();
-        payload
-            .and_then(<dyn Payload>::downcast)
-            .ok_or_else(wrong_class)
+        let found = payload.and_then(|payload| (payload as &dyn Any).downcast_ref());
+        found.ok_or_else(wrong_class)
     }
 
     #[inline(always)]
     pub fn payload_mut<P: Payload>(&mut self, object: Object) -> Outcome<&mut P> {
         let slot = self.heap.resolve(object.0)?;
         let payload = self.heap.records[slot as usize].payload.as_deref_mut();
-        payload
-            .and_then(<dyn Payload>::downcast_mut)
-            .ok_or_else(wrong_class)
+        let found = payload.and_then(|payload| (payload as &mut dyn Any).downcast_mut());
+        found.ok_or_else(wrong_class)
     }
 
     /// Lends the payload together with the core. Meanwhile the object has none.
@@ -116,13 +85,11 @@ impl Core {
     ) -> Outcome<R> {
         let slot = self.heap.resolve(object.0)? as usize;
         let mut payload = self.heap.records[slot].payload.take();
-        let Some(lent) = payload.as_deref_mut().and_then(<dyn Payload>::downcast_mut) else {
-            self.heap.records[slot].payload = payload;
-            return Err(wrong_class());
-        };
-        let outcome = work(lent, self);
+        let lent = payload.as_deref_mut();
+        let found = lent.and_then(|payload| (payload as &mut dyn Any).downcast_mut());
+        let outcome = found.map(|payload| work(payload, self));
         self.heap.records[slot].payload = payload;
-        Ok(outcome)
+        outcome.ok_or_else(wrong_class)
     }
 
     /// Whether that field or cell of the object is a pointer.
