@@ -51,9 +51,7 @@ impl Compilation {
         program.procedures[0]
             .body
             .insert(0, Stmt::Do(Expr::Call(describe, Type::Void, Vec::new())));
-        let code = without(&program.print(self.sources()), |name| {
-            name == "describe_deck"
-        });
+        let code = program.print_without(self.sources(), &[describe]);
         format!("\nmodule Deck {{\n\n{code}")
     }
 
@@ -64,19 +62,10 @@ impl Compilation {
         for (procedure, name) in &preamble.names {
             program.procedures[procedure.0 as usize].name = name.clone();
         }
-        let code = without(&program.print(self.sources()), |name| name.contains("::"));
+        let imported: Vec<_> = preamble.names.iter().map(|named| named.0).collect();
+        let code = program.print_without(self.sources(), &imported);
         format!("{}\ndeck module Deck {{\n\n{code}", preamble.text)
     }
-}
-
-/// Drops some procedures from a printed program.
-fn without(code: &str, is_dropped: impl Fn(&str) -> bool) -> String {
-    const OPENING: &str = "\nprocedure ";
-    let parts = code.split(OPENING).enumerate();
-    let kept = parts.filter(|(index, part)| {
-        *index == 0 || !is_dropped(part.split_once('(').map_or("", |heading| heading.0))
-    });
-    kept.map(|(_, part)| part).collect::<Vec<_>>().join(OPENING)
 }
 
 /// The body of `describe_deck`.

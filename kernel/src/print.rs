@@ -3,13 +3,18 @@
 use std::fmt::Write;
 
 use crate::{
-    Declaration, Expr, Fork, Label, Operator, Place, Procedure, Program, Relation, Sources, Stmt,
-    Type, Wait, Waking,
+    Declaration, Expr, Fork, Label, Operator, Place, Procedure, ProcedureId, Program, Relation,
+    Sources, Stmt, Type, Wait, Waking,
 };
 
 impl Program {
     /// The whole program. Each marked statement comes with its source, as a comment.
     pub fn print(&self, sources: &Sources) -> String {
+        self.print_without(sources, &[])
+    }
+
+    /// The same, for a text in which those procedures are defined elsewhere.
+    pub fn print_without(&self, sources: &Sources, left_out: &[ProcedureId]) -> String {
         let mut text = String::new();
         for global in &self.globals {
             _ = writeln!(text, "{};", declaration(global));
@@ -28,20 +33,13 @@ impl Program {
             }
             text += "};\n";
         }
-        for procedure in &self.procedures {
-            let (parameters, locals) = procedure.locals.split_at(procedure.parameters);
-            let parameters: Vec<_> = parameters.iter().map(declaration).collect();
-            _ = write!(
-                text,
-                "\nprocedure {}({})",
-                procedure.name,
-                parameters.join(", ")
-            );
-            if procedure.result != Type::Void {
-                _ = write!(text, " returning {}", type_name(procedure.result));
+        for (id, procedure) in (0..).map(ProcedureId).zip(&self.procedures) {
+            if left_out.contains(&id) {
+                continue;
             }
-            text += " {\n";
-            for local in locals {
+            let signature = procedure.print_signature();
+            _ = writeln!(text, "\nprocedure {}{signature} {{", procedure.name);
+            for local in &procedure.locals[procedure.parameters..] {
                 _ = writeln!(text, "    {};", declaration(local));
             }
             text += &self.print_statements(procedure, &procedure.body, sources);
@@ -73,6 +71,18 @@ impl Program {
             sources,
         }
         .lines(statements, 1)
+    }
+}
+
+impl Procedure {
+    /// What follows its name: the parameters, and the type of any result.
+    pub fn print_signature(&self) -> String {
+        let parameters = self.locals[..self.parameters].iter().map(declaration);
+        let parameters = parameters.collect::<Vec<_>>().join(", ");
+        match self.result {
+            Type::Void => format!("({parameters})"),
+            result => format!("({parameters}) returning {}", type_name(result)),
+        }
     }
 }
 

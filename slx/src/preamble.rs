@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use puck_kernel::{ProcedureId, Program, Type};
+use puck_kernel::{ProcedureId, Program};
 
 use crate::catalog::Module;
 
@@ -24,25 +24,9 @@ impl Preamble {
         let procedure = &program.procedures[id.0 as usize];
         let name = format!("use_{}_{}", id.0, procedure.name);
         let name = name.replace(|sign: char| !sign.is_ascii_alphanumeric(), "_");
-        let spelt = |kind| match kind {
-            Type::Integer => "int",
-            Type::Boolean => "boolean",
-            Type::Text => "string(*)",
-            _ => "double",
-        };
-        let parameters = procedure.locals.iter();
-        let parameters: Vec<_> = parameters
-            .map(|local| format!("{} {}", spelt(local.kind), local.name))
-            .collect();
-        let result = match procedure.result {
-            Type::Void => String::new(),
-            kind => format!(" returning {}", spelt(kind)),
-        };
+        let signature = procedure.print_signature();
         let text = self.modules.entry(format!("{heading} module {owner}"));
-        *text.or_default() += &format!(
-            "    public procedure {name}({}){result} {{ {body} }}\n",
-            parameters.join(", ")
-        );
+        *text.or_default() += &format!("    public procedure {name}{signature} {{ {body} }}\n");
         self.names.push((id, format!("{owner}::{name}")));
     }
 
