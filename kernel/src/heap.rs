@@ -49,6 +49,11 @@ pub(crate) struct Record {
 }
 
 impl Record {
+    #[inline(always)]
+    fn pointer(&self, slot: u32) -> Word {
+        Word(u64::from(self.generation) << 32 | u64::from(slot))
+    }
+
     #[inline(never)]
     fn fill(&mut self, size: usize, first: Word) {
         self.fields.resize(size, Word(0));
@@ -121,7 +126,7 @@ impl Heap {
         record.has_control = has_control;
         record.generation = record.generation.wrapping_add(1);
         (record.layout, record.uses, record.caller, record.depth) = (layout, uses, NONE, 0);
-        let pointer = Word(u64::from(record.generation) << 32 | u64::from(slot));
+        let pointer = record.pointer(slot);
         record.fields.clear();
         if size <= SMALL && record.fields.capacity() >= SMALL && !has_control {
             let fields: [Word; SMALL] = [first, Word(0), Word(0), Word(0)];
@@ -174,7 +179,7 @@ impl Heap {
 
     #[inline]
     pub fn pointer(&self, slot: u32) -> Word {
-        Word((self.records[slot as usize].generation as u64) << 32 | slot as u64)
+        self.records[slot as usize].pointer(slot)
     }
 
     #[inline]

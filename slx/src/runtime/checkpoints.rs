@@ -119,11 +119,12 @@ pub fn reserve(runtime: &mut Runtime, core: &mut Core, exempt: Object) -> Outcom
 pub fn save(runtime: &mut Runtime, core: &mut Core, exempt: Object, caller: PuckId) {
     core.move_next(caller);
     let mut checkpoints = std::mem::take(&mut runtime.checkpoints);
-    checkpoints.cells += cells_of(core);
+    let cells = cells_of(core);
+    checkpoints.cells += cells;
     checkpoints.kept.push(Checkpoint {
         number: checkpoints.last_number,
         exempt,
-        cells: cells_of(core),
+        cells,
         state: Arc::new(Mutex::new((runtime.clone(), core.clone()))),
     });
     runtime.checkpoints = checkpoints;
