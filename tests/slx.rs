@@ -167,6 +167,9 @@ fn run_time_errors_give_the_place_the_puck_and_the_calls() {
             "main 1/2 sleeps",
         ],
     );
+    let inner = "control int c; procedure stall() { wait until (c > 0); }";
+    run(&with_main(inner, "stall();"), &[])
+        .failed(1, &["in stall, at model.slx:2", "in main, at model.slx:4"]);
     let hopeless = with_main("random_input x = 1 accept(5, 6);", "sample_x();");
     run(&format!("import <stats> {hopeless}"), &[]).failed(1, &["outside what x accepts"]);
     run(&with_main("", "exit(3);"), &[]).failed(3, &[]);

@@ -173,14 +173,17 @@ impl Compilation {
                 pucks.first().and_then(|&puck| self.place(machine, puck)),
                 message,
             );
-            let line = |&puck: &PuckId| {
-                format!(
-                    "{} {}",
-                    runtime.puck_name(puck),
-                    self.state_of(machine, puck)
-                )
-            };
-            error.notes = pucks.iter().take(MOST_NOTES).map(line).collect();
+            for &puck in pucks.iter().take(MOST_NOTES) {
+                let (name, state) = (runtime.puck_name(puck), self.state_of(machine, puck));
+                error.notes.push(format!("{name} {state}"));
+                // A single call would only repeat the place.
+                let calls = self.call_stack(machine, puck);
+                if calls.len() > 1 {
+                    error
+                        .notes
+                        .extend(calls.iter().map(|call| format!("    {call}")));
+                }
+            }
             error.notes.extend(
                 (pucks.len() > MOST_NOTES)
                     .then(|| format!("and {} more pucks", pucks.len() - MOST_NOTES)),
