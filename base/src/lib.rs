@@ -3,6 +3,7 @@
 
 #![warn(unreachable_pub)]
 
+pub mod clock;
 pub mod data;
 mod decode;
 mod diagnostic;

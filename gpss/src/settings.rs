@@ -25,7 +25,42 @@ const PREFIXES: [(&str, Class); 6] = [
     ("S", Class::Storage),
 ];
 
+const MATRICES: [(&str, Width); 4] = [
+    ("MX", Width::Full),
+    ("MH", Width::Half),
+    ("MB", Width::Byte),
+    ("ML", Width::Real),
+];
+
 impl Compilation {
+    /// `TIMES(2,3)`, `ML$TIMES(2,3)` or `ML1(2,3)`, parted at the parenthesis.
+    fn cell(&self, matrix: &str, subscripts: &str) -> Result<Settable> {
+        let find = |&(prefix, width): &(&str, Width)| {
+            let (class, rest) = (width.matrix(), matrix.strip_prefix(prefix));
+            let name = rest
+                .and_then(|rest| rest.strip_prefix('$'))
+                .unwrap_or(matrix);
+            let named = self.model.symbols(class).find(|symbol| symbol.1 == name);
+            let exists = |number: &i32| (1..=self.model.pool(class) as i32).contains(number);
+            let numbered = || rest?.parse().ok().filter(exists);
+            Some((width, named.map(|symbol| symbol.0).or_else(numbered)?))
+        };
+        let complain = |message| Diagnostic::error(UNNUMBERED, None, message);
+        let Some((width, number)) = MATRICES.iter().find_map(find) else {
+            let known = MATRICES
+                .iter()
+                .flat_map(|own| self.model.symbols(own.1.matrix()));
+            return Err(complain(format!("the deck has no matrix {matrix}"))
+                .suggesting(matrix, known.map(|symbol| symbol.1)));
+        };
+        match Vec::from_iter(subscripts.split(',').map(|text| text.trim().parse()))[..] {
+            [Ok(row @ 1..), Ok(column @ 1..)] => Ok(Settable::Cell(width, [number, row, column])),
+            _ => Err(complain(format!(
+                "a cell has a row and a column from 1, as in {matrix}(1,2)"
+            ))),
+        }
+    }
+
     /// A plain name is tried as an ampervariable, then as a storage or a savevalue.
     fn target(&self, given: &str) -> Result<Settable> {
         let (name, model) = (given.to_uppercase(), &self.model);
@@ -33,6 +68,9 @@ impl Compilation {
         let bare = name.trim_start_matches('&');
         let element = bare.strip_suffix(')').and_then(|rest| rest.split_once('('));
         let (own, subscript) = element.map_or((bare, None), |parts| (parts.0, Some(parts.1)));
+        if let Some(subscripts) = subscript.filter(|subscript| subscript.contains(',')) {
+            return self.cell(own, subscripts);
+        }
         let mut all = (0..).zip(&model.ampervariables);
         // `S(1)` is a storage, unless the deck has an array of that name.
         if let Some((index, known)) = all.find(|(_, known)| {
@@ -107,6 +145,7 @@ impl Compilation {
                 return Ok(Parameter::of_text(usual, size));
             }
             Settable::Element(kind, ..) => (kind == Kind::Integer).then_some(i32::MIN..=i32::MAX),
+            Settable::Cell(width, _) => (width != Width::Real).then(|| width.range()),
             Settable::Entity(Class::Storage, _) => Some(1..=i32::MAX),
             Settable::Entity(class, _) => {
                 (class.width() != Width::Real).then(|| class.width().range())
@@ -124,6 +163,13 @@ impl Compilation {
             Ok(Settable::Entity(class, number)) => {
                 let prefix = PREFIXES.iter().find(|prefix| prefix.1 == class);
                 format!("{}({number})", prefix.map_or("X", |prefix| prefix.0))
+            }
+            Ok(Settable::Cell(width, [number, row, column])) => {
+                let prefix = MATRICES.iter().find(|own| own.1 == width);
+                format!(
+                    "{}({number},{row},{column})",
+                    prefix.map_or("MX", |own| own.0)
+                )
             }
             _ => format!("&{}", name.trim_start_matches('&').to_uppercase()),
         }
@@ -148,7 +194,7 @@ impl Compilation {
         let target = self.target(name)?;
         let is_integer = match target {
             Settable::Ampervariable(variable) => variable.kind == Type::Integer,
-            Settable::Element(..) => false,
+            Settable::Element(..) | Settable::Cell(..) => false,
             Settable::Entity(class, _) => class == Class::Storage,
         };
         let value = match is_integer {

@@ -3,8 +3,8 @@
 use std::io;
 use std::rc::Rc;
 use std::sync::Arc;
-use std::time::Instant;
 
+use puck_base::clock::Instant;
 use puck_base::{Diagnostic, SharedHost, Silence};
 use puck_kernel::Machine;
 use puck_model::{Inspector, Run, Trouble};

@@ -1,9 +1,10 @@
 //! What parsing and emitting share, and the running of definitions while a program compiles.
 
 use std::sync::{Arc, Mutex, PoisonError};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use ahash::AHashSet;
+use puck_base::clock::Instant;
 use puck_base::{Limit, Limits, SharedHost};
 use puck_kernel::{Diagnostic, Engine, Machine, Source, Sources, Span, Stop, Sweeping, UNNUMBERED};
 

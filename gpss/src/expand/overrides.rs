@@ -6,10 +6,11 @@
 use puck_kernel::{Expr, Fork, Node, Place, Relation, Stmt, Type, Variable};
 
 use super::Card;
+use super::operands::Range;
 use crate::natives::{call, run};
 use crate::world::math::Change;
-use crate::world::{ampervariable, run as runs, savevalue, storage, transaction};
-use crate::{AmpervariableKind, Class};
+use crate::world::{ampervariable, matrix, run as runs, savevalue, storage, transaction};
+use crate::{AmpervariableKind, Class, Width};
 
 /// What can be set from outside.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -19,6 +20,8 @@ pub(crate) enum Settable {
     Element(AmpervariableKind, i32, i32),
     /// A storage's capacity, or a savevalue.
     Entity(Class, i32),
+    /// Of a matrix: its number, the row and the column.
+    Cell(Width, [i32; 3]),
 }
 
 /// They add no label and no global, so the rest of the program is the same with any of them.
@@ -62,20 +65,52 @@ fn assignment((place, value): &(Settable, Expr)) -> Stmt {
                 [value.clone(), width, number.into(), replace],
             )
         }
+        Settable::Cell(width, [number, row, column]) => Stmt::when(
+            call(matrix::is_defined, [width.into(), number.into()]),
+            [
+                run(
+                    matrix::select,
+                    [width.into(), number.into(), row.into(), column.into()],
+                ),
+                run(matrix::assign, [value.clone(), Change::Replace.into()]),
+            ],
+        ),
     }
 }
 
 impl Overrides {
     /// Before anything else.
     pub(crate) fn at_start(&self) -> Vec<Stmt> {
-        self.values.iter().map(assignment).collect()
+        let exists = |value: &&(Settable, Expr)| !matches!(value.0, Settable::Cell(..));
+        self.values.iter().filter(exists).map(assignment).collect()
     }
 
     pub(super) fn after_clear(&self) -> Vec<Stmt> {
-        let is_cleared = |value: &&(Settable, Expr)| matches!(value.0, Settable::Entity(class, _) if class.is_savevalue());
+        let is_cleared = |value: &&(Settable, Expr)| match value.0 {
+            Settable::Entity(class, _) => class.is_savevalue(),
+            other => matches!(other, Settable::Cell(..)),
+        };
         self.values
             .iter()
             .filter(is_cleared)
+            .map(assignment)
+            .collect()
+    }
+
+    /// What follows a control statement that may change these matrices, rows and columns.
+    pub(super) fn after_cells(&self, width: Width, ranges: &[Range]) -> Vec<Stmt> {
+        let may_hold = |(range, index): (&Range, i32)| {
+            let last = range.last.as_ref().unwrap_or(&range.first);
+            let ends = range.first.constant().zip(last.constant());
+            ends.is_none_or(|(first, last)| (first..=last).contains(&index.into()))
+        };
+        let is_reached = |value: &&(Settable, Expr)| match value.0 {
+            Settable::Cell(own, place) => own == width && ranges.iter().zip(place).all(may_hold),
+            _ => false,
+        };
+        self.values
+            .iter()
+            .filter(is_reached)
             .map(assignment)
             .collect()
     }

@@ -36,7 +36,7 @@ impl Default for Parts {
 
 /// Everything up to the results.
 pub fn opening(compilation: &Compilation, file: &str, parts: Parts) -> String {
-    let date = jiff::ZonedDateTime::now().strftime("%d %b %Y   %H:%M:%S");
+    let date = puck_base::clock::local_time("%d %b %Y   %H:%M:%S");
     let product = format!("Puck GPSS/H-compatible {}", env!("CARGO_PKG_VERSION"));
     let mut text = format!("    {product:35}     {date}     File: {file}\n\n");
     text += "    Line# Stmt#  If Do  Block#  *Loc\tOperation\tA,B,C,D,E,F,G\tComments  \n \n";

@@ -198,6 +198,7 @@ pub(super) fn callable() -> Vec<Native> {
         matrix_define = matrix::define, changes(MATRICES);
         matrix_real = matrix::real, reads(MATRICES);
         matrix_integer = matrix::integer, reads(MATRICES);
+        matrix_is_defined = matrix::is_defined, reads(MATRICES);
         matrix_select = matrix::select, reads(MATRICES), changes(HANDED);
         matrix_assign = matrix::assign, reads(HANDED, TRANSACTIONS), signals(MATRICES), does(Outside);
 

@@ -26,7 +26,7 @@ fn domain(native: &Native, position: usize) -> Option<Domain> {
         0 if among!(native: definition::in_force, description::definition) => Domain::ClassWithDefinitions,
         0 if among!(native: savevalue::real, savevalue::integer) => Domain::TypedWidth,
         1 if among!(native: savevalue::assign) => Domain::TypedWidth,
-        0 if among!(native: matrix::define, matrix::real, matrix::integer, matrix::select) => Domain::TypedWidth,
+        0 if among!(native: matrix::define, matrix::real, matrix::integer, matrix::is_defined, matrix::select) => Domain::TypedWidth,
         0 if among!(native: ampervariable::real, ampervariable::integer, external::array) => Domain::NumberArray,
         1 if among!(native: ampervariable::assign) => Domain::NumberArray,
         0 if among!(native: ampervariable::text) => Domain::StringArray,

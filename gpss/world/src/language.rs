@@ -144,6 +144,46 @@ impl Translation {
     }
 }
 
+impl Translation {
+    /// One of a matrix that a command defines. Sizes that are computed are checked by the run.
+    fn element(&self, matrix: &str, indices: &str) -> Answer<Parameter> {
+        let all = || (self.script.commands.iter()).filter(|command| command.verb() == "MATRIX");
+        let Some(command) = all().find(|command| command.labels[0].text == matrix) else {
+            let known = all().map(|command| &*command.labels[0].text);
+            return Err(
+                complaint(format!("the model has no matrix {matrix}")).suggesting(matrix, known)
+            );
+        };
+        let sizes = command.operands.iter().skip(1).flatten();
+        let sizes: Vec<_> = sizes.map(|size| size.constant()).collect();
+        let read = |index: &str| index.trim().parse().ok().map(|index: u32| f64::from(index));
+        let fits = |indices: &Vec<f64>| {
+            let is_within = |(index, size): (&f64, &Option<f64>)| {
+                (1.0..=size.unwrap_or(f64::MAX)).contains(index)
+            };
+            indices.len() == sizes.len() && indices.iter().zip(&sizes).all(is_within)
+        };
+        match indices
+            .split(',')
+            .map(read)
+            .collect::<Option<_>>()
+            .filter(fits)
+        {
+            Some(indices) => Ok(Parameter::new(
+                commands::element_name(matrix, &indices),
+                None,
+            )),
+            None => {
+                let shown = |size: &Option<f64>| size.map_or("n".into(), |size| size.to_string());
+                let last = Vec::from_iter(sizes.iter().map(shown)).join(",");
+                Err(complaint(format!(
+                    "the elements of {matrix} run up to {matrix}({last}), so there is no {matrix}({indices})"
+                )))
+            }
+        }
+    }
+}
+
 impl Model for Translation {
     fn sources(&self) -> &Sources {
         &self.sources
@@ -175,7 +215,12 @@ impl Model for Translation {
     /// A storage or a savevalue needs no class in front of its name. A storage comes first, since
     /// an EQU of its name only gives it a number.
     fn parameter(&self, name: &str) -> Answer<Parameter> {
-        let (all, name) = (self.parameters(), name.to_uppercase());
+        let name = name.to_uppercase();
+        if let Some((matrix, indices)) = name.strip_suffix(')').and_then(|own| own.split_once('('))
+        {
+            return self.element(matrix.trim_start_matches("MX$"), indices);
+        }
+        let all = self.parameters();
         let find = |class: &str| {
             all.iter()
                 .find(|parameter| parameter.name.strip_prefix(class) == Some(&name))

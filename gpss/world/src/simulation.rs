@@ -185,6 +185,7 @@ impl Services for Simulation {
     }
 
     fn full_report(&self, machine: &mut Machine) -> Option<Report> {
+        parts(machine).0.make_named_entities();
         Some(report::standard(
             world(machine),
             machine.core(),
@@ -203,6 +204,7 @@ impl Services for Simulation {
     }
 
     fn measure(&self, machine: &mut Machine, index: usize) -> Answer<f64> {
+        parts(machine).0.make_named_entities();
         let value = self.measures[index].ask(machine, &self.program, machine.core().active())?;
         value
             .number()

@@ -1,8 +1,8 @@
 //! Running forwards, to a goal or to whatever stops the run first.
 
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::time::Instant;
 
+use puck_base::clock::Instant;
 use puck_base::report::Cell;
 use puck_kernel::{Diagnostic, Event, PuckState, Span, Time, Traps};
 use puck_model::{Answer, Halt, Question, Trouble, complaint};

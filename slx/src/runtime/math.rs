@@ -1,8 +1,8 @@
 //! Arithmetic that the kernel has no instruction for.
 
 use std::sync::LazyLock;
-use std::time::Instant;
 
+use puck_base::clock::Instant;
 use puck_kernel::{Core, Outcome};
 
 use super::{Runtime, fail};

@@ -8,6 +8,7 @@ use crate::expand::Card;
 use crate::expand::blocks::data::{fill, store};
 use crate::expand::definitions::Formula;
 use crate::expand::narrowing::{narrowed, truncated};
+use crate::expand::operands::Range;
 use crate::expand::operands::{A, B, C, D, E};
 use crate::expand::value::Arithmetic;
 use crate::natives::{call, run};
@@ -240,10 +241,13 @@ pub(crate) fn matrix(card: &mut Card) -> Result<Vec<Stmt>> {
     let number = card.labelled_entity(width.matrix())?;
     let rows = card.integer(card.required(B, numbers::NO_ROW, "the number of rows")?)?;
     let columns = card.integer(card.required(C, numbers::NO_COLUMN, "the number of columns")?)?;
-    Ok(vec![run(
-        matrix::define,
-        [width.into(), number, rows, columns],
-    )])
+    let own = Range {
+        first: number.clone(),
+        last: None,
+    };
+    let mut steps = vec![run(matrix::define, [width.into(), number, rows, columns])];
+    steps.extend(card.overrides().after_cells(width, &[own]));
+    Ok(steps)
 }
 
 /// TABLE and QTABLE.
@@ -380,13 +384,9 @@ pub(crate) fn initial(card: &mut Card) -> Result<Vec<Stmt>> {
             (Some(value), [rows, columns]) => {
                 let [rows, columns] = [rows.bounds(), columns.bounds()]
                     .map(|(first, last)| card.range_of(first, last, None, false));
-                fill(
-                    card,
-                    class.width(),
-                    [entities, rows?, columns?],
-                    value,
-                    Change::Replace,
-                )?
+                let (width, ranges) = (class.width(), [entities, rows?, columns?]);
+                let restored = card.overrides().after_cells(width, &ranges);
+                [fill(card, width, ranges, value, Change::Replace)?, restored].concat()
             }
             (None, _) if class.is_savevalue() || class.is_matrix() => {
                 return Err(Diagnostic::error(

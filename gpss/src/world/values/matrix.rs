@@ -147,6 +147,11 @@ pub(crate) fn integer(
     Ok(real(world, core, width, number, row, column)? as i32)
 }
 
+pub(crate) fn is_defined(world: &mut World, _: &mut Core, width: Width, number: i32) -> bool {
+    let matrix = world.matrices[width as usize].find(number);
+    matrix.is_some_and(|matrix| matrix.rows > 0)
+}
+
 pub(crate) fn select(
     world: &mut World,
     _: &mut Core,

@@ -1,8 +1,8 @@
 //! Strings. Lengths and positions count characters.
 
 use std::sync::LazyLock;
-use std::time::Instant;
 
+use puck_base::clock::Instant;
 use puck_kernel::{Core, Text};
 
 use crate::Class;
@@ -51,11 +51,11 @@ pub(crate) fn name_of(world: &mut World, core: &mut Core, class: Class, number: 
 }
 
 pub(crate) fn date(_: &mut World, core: &mut Core) -> Text {
-    core.put_text(jiff::ZonedDateTime::now().strftime("%d %b %Y").to_string())
+    core.put_text(puck_base::clock::local_time("%d %b %Y"))
 }
 
 pub(crate) fn time_of_day(_: &mut World, core: &mut Core) -> Text {
-    core.put_text(jiff::ZonedDateTime::now().strftime("%H:%M:%S").to_string())
+    core.put_text(puck_base::clock::local_time("%H:%M:%S"))
 }
 
 /// CPUTIME: seconds since it was first asked for. Models use only its differences.

@@ -124,11 +124,15 @@ pub(crate) fn reset(_: &mut Expander, _: &Statement) -> Answer<Code> {
     Ok(vec![run(progress::reset, [])])
 }
 
-pub(crate) fn clear(_: &mut Expander, command: &Statement) -> Answer<Code> {
-    Ok(vec![
-        run(progress::clear, [command.is_on(0)?.into()]),
-        priming(),
-    ])
+pub(crate) fn clear(x: &mut Expander, command: &Statement) -> Answer<Code> {
+    let zeroes = command.is_on(0)?;
+    let refill = if zeroes { &x.refill[..] } else { &[] };
+    Ok([
+        &[run(progress::clear, [zeroes.into()])],
+        refill,
+        &[priming()],
+    ]
+    .concat())
 }
 
 pub(crate) fn report(_: &mut Expander, _: &Statement) -> Answer<Code> {
@@ -163,7 +167,7 @@ pub(crate) fn initial(x: &mut Expander, command: &Statement) -> Answer<Code> {
         Some(_) if command.word(1) == Some("UNSPECIFIED") => call(value::unspecified, []),
         Some(node) => x.operand_value(node)?,
     };
-    Ok(vec![match &target.form {
+    let store = match &target.form {
         Form::Name(_) => run(matrix::fill, [x.entity(Class::Matrix, target)?, value]),
         Form::Element(..) | Form::Attribute(Attribute::Savevalue | Attribute::Switch, _) => {
             x.store(target, value)?
@@ -173,7 +177,23 @@ pub(crate) fn initial(x: &mut Expander, command: &Statement) -> Answer<Code> {
             return Err(error(target.span, message)
                 .with_help("write X$Name, LS$Name, MX$Name(1,2) or the matrix's name"));
         }
-    }])
+    };
+    let restored = match &target.form {
+        Form::Name(name) => x.overridden_elements(&format!("MX${name}("))?,
+        Form::Element(matrix, indices) if let Some(name) = matrix.name() => {
+            let indices: Option<Vec<_>> = indices.iter().map(Node::constant).collect();
+            let start = indices.map_or(format!("MX${name}("), |all| element_name(name, &all));
+            x.overridden_elements(&start)?
+        }
+        _ => Code::new(),
+    };
+    Ok([vec![store], restored].concat())
+}
+
+/// By which `--set` knows an element of a matrix.
+pub(crate) fn element_name(matrix: &str, indices: &[f64]) -> String {
+    let indices: Vec<_> = indices.iter().map(f64::to_string).collect();
+    format!("MX${matrix}({})", indices.join(","))
 }
 
 /// By which `--set` knows the savevalue of an INITIAL.
@@ -230,5 +250,19 @@ impl Expander<'_> {
     pub(super) fn overridden(&self, name: &str) -> Option<Expr> {
         let found = self.overrides.iter().find(|setting| setting.0 == name);
         found.map(|setting| setting.1.clone())
+    }
+
+    /// Stores the values that have been set for the elements whose names begin so.
+    pub(super) fn overridden_elements(&mut self, start: &str) -> Answer<Code> {
+        let all = self.overrides.iter();
+        let own: Vec<_> = all
+            .filter(|own| own.0.starts_with(start))
+            .cloned()
+            .collect();
+        let store = |(name, value): (String, Expr)| {
+            let element = crate::read::expression(&name, &self.outline.limits)?;
+            self.store(&element, value)
+        };
+        own.into_iter().map(store).collect()
     }
 }

@@ -91,6 +91,9 @@ pub(crate) fn matrix(x: &mut Expander, command: &Statement) -> Answer<Code> {
         ));
     }
     code.push(run(matrix::define, [number, (dimensions as i32).into()]));
+    let elements = x.overridden_elements(&format!("MX${}(", command.labels[0].text))?;
+    x.refill.extend(elements.clone());
+    code.extend(elements);
     Ok(code)
 }
 

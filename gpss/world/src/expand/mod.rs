@@ -29,8 +29,10 @@ pub(crate) struct Expander<'a> {
     /// Those that it has made. The outline counts them.
     procedures: Vec<Procedure>,
     labels: Vec<String>,
-    /// What replaces the values of names, storages and savevalues.
+    /// What replaces the values of names, storages, savevalues and elements.
     overrides: Vec<(String, Expr)>,
+    /// What gives the elements among those their values, in the matrices that are defined so far.
+    refill: Code,
     /// While a procedure of PLUS is expanded.
     scope: Option<plus::Scope>,
     /// While blocks are.
@@ -45,6 +47,7 @@ impl<'a> Expander<'a> {
             procedures: Vec::new(),
             labels: Vec::new(),
             overrides: Vec::new(),
+            refill: Code::new(),
             scope: None,
             site: layout::Site::default(),
             bindings: 0,

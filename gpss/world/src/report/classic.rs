@@ -156,7 +156,7 @@ fn opening(report: &Report) -> String {
     }
     let (title, date) = (
         written(clock.fact("title")),
-        jiff::ZonedDateTime::now().strftime("%A, %B %d, %Y %H:%M:%S"),
+        puck_base::clock::local_time("%A, %B %d, %Y %H:%M:%S"),
     );
     let heading = "           START TIME           END TIME  BLOCKS  FACILITIES  STORAGES";
     format!(

@@ -67,6 +67,22 @@ impl World {
         self.names.is_automatic[id].then(|| &*self.outline.names[id])
     }
 
+    /// Makes the queues, facilities and chains that the model names and no transaction has reached,
+    /// so that a measure finds them empty. It numbers their names, so the run must not go on.
+    pub(crate) fn make_named_entities(&mut self) {
+        let is_measured = |class| matches!(class, Class::Queue | Class::Facility | Class::Chain);
+        let uses = self.outline.uses.iter().copied();
+        for (class, id) in Vec::from_iter(uses.filter(|used| is_measured(used.0))) {
+            // A name whose value is no entity's number stands for none.
+            let number = self.whole_value(id).and_then(|value| self.number(value));
+            _ = number.and_then(|number| match class {
+                Class::Queue => self.queues.get(number as i32).map(drop),
+                Class::Facility => self.facilities.get(number as i32).map(drop),
+                _ => self.chains.get(number as i32).map(drop),
+            });
+        }
+    }
+
     /// The name that the number was made for, or one that the model uses for such an entity.
     pub(crate) fn entity_name(&self, class: Class, number: i32) -> Option<&str> {
         self.automatic_name(number).or_else(|| {
