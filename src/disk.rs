@@ -43,7 +43,23 @@ fn native(name: &str) -> io::Result<PathBuf> {
             "this system has no drive letters; write the path without one",
         ));
     }
-    Ok(name.replace('\\', "/").into())
+    Ok(match cfg!(windows) {
+        true => name.into(),
+        false => name.replace('\\', "/").into(),
+    })
+}
+
+pub(crate) fn is_held_open(error: &io::Error) -> bool {
+    const SHARING_VIOLATION: i32 = 32;
+    cfg!(windows) && error.raw_os_error() == Some(SHARING_VIOLATION)
+}
+
+/// Windows lets a program, such as a spreadsheet, keep others from a file that it has open.
+pub(crate) fn in_plain_words(error: io::Error) -> io::Error {
+    match is_held_open(&error) {
+        true => io::Error::other("another program has it open; close it there"),
+        false => error,
+    }
 }
 
 /// The first of the folders in which the name exists, or else the first folder.
@@ -66,12 +82,15 @@ pub(crate) fn real_folder_of(file: &Path) -> io::Result<PathBuf> {
 }
 
 pub fn read_text(path: &Path, limits: &Limits) -> io::Result<Decoded> {
-    Ok(puck_base::decode(&read_bytes(File::open(path)?, limits)?))
+    Ok(puck_base::decode(&read_bytes(
+        File::open(path).map_err(in_plain_words)?,
+        limits,
+    )?))
 }
 
 /// A model's text, and whether it was in one of GPSS World's own files.
 pub(crate) fn read_model(path: &Path, limits: &Limits) -> io::Result<(Decoded, bool)> {
-    read_model_from(File::open(path)?, limits)
+    read_model_from(File::open(path).map_err(in_plain_words)?, limits)
 }
 
 pub(crate) fn read_model_from(input: impl Read, limits: &Limits) -> io::Result<(Decoded, bool)> {
@@ -176,7 +195,7 @@ impl Guard {
             };
             let message = format!(
                 "it is outside the working folder and the deck's; --allow-write {} permits it",
-                folder.display()
+                dunce::simplified(folder).display()
             );
             return Err(io::Error::other(message));
         }

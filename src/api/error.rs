@@ -78,6 +78,11 @@ impl Message {
         }
     }
 
+    /// Its fields, as JSON names them.
+    pub fn parts(&self) -> &Warning {
+        &self.parts
+    }
+
     /// What is wrong, in one line.
     pub fn text(&self) -> &str {
         &self.parts.message

@@ -19,6 +19,7 @@ impl Keeper {
     pub(super) fn new(model: &Model) -> Keeper {
         let origin = &model.origin;
         let mut record = Record::new(&model.name(), &model.settings.values);
+        record.name_texts(&model.settings.texts);
         for warning in &origin.warnings {
             record.add(warning, origin.compiled.sources());
         }

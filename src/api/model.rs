@@ -23,14 +23,14 @@ use crate::loading::Loaded;
 /// ```
 #[derive(Clone)]
 pub struct Model {
-    pub(super) origin: Arc<Origin>,
-    pub(super) settings: Settings,
-    interrupt: Option<Arc<AtomicBool>>,
+    pub(crate) origin: Arc<Origin>,
+    pub(crate) settings: Settings,
+    pub(crate) interrupt: Option<Arc<dyn Fn() -> bool + Send + Sync>>,
 }
 
 /// What never changes.
-pub(super) struct Origin {
-    pub(super) compiled: Arc<dyn puck_model::Model>,
+pub(crate) struct Origin {
+    pub(crate) compiled: Arc<dyn puck_model::Model>,
     pub(super) loaded: Loaded,
     pub(super) limits: Limits,
     /// By the caller and by the model's comments.
@@ -57,7 +57,7 @@ impl Model {
         Compiler::new().compile(name, text)
     }
 
-    pub(super) fn new(
+    pub(crate) fn new(
         compiled: Arc<dyn puck_model::Model>,
         loaded: Loaded,
         limits: &Limits,
@@ -136,7 +136,7 @@ impl Model {
 
     /// While the flag is set, its runs and experiments stop with [`Error::Interrupted`].
     pub fn interrupt_on(&mut self, flag: Arc<AtomicBool>) -> &mut Model {
-        self.interrupt = Some(flag);
+        self.interrupt = Some(Arc::new(move || flag.load(Ordering::Relaxed)));
         self
     }
 
@@ -156,7 +156,7 @@ impl Model {
     }
 
     pub(super) fn is_interrupted(&self) -> bool {
-        (self.interrupt.as_ref()).is_some_and(|flag| flag.load(Ordering::Relaxed))
+        self.interrupt.as_ref().is_some_and(|ask| ask())
     }
 
     pub(super) fn name(&self) -> String {

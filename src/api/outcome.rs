@@ -35,7 +35,7 @@ impl Figures {
 #[derive(Clone)]
 pub struct Outcome {
     pub(super) figures: Figures,
-    pub(super) record: Record,
+    pub(crate) record: Record,
     pub(super) files: BTreeMap<String, String>,
     pub(super) clock: f64,
     pub(super) exit_code: i32,
@@ -85,9 +85,7 @@ impl Outcome {
 
     /// As `puck run --format json` writes it.
     pub fn to_json(&self) -> String {
-        let mut bytes = Vec::new();
-        puck_output::run_as_json(&self.record, &mut bytes).expect("memory takes any bytes");
-        String::from_utf8(bytes).expect("JSON is text")
+        self.record.to_json()
     }
 
     /// As `puck run --format csv` writes it.

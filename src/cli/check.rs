@@ -1,6 +1,6 @@
 //! `puck check` and `puck lsp`: a model's messages, for people and for tools.
 
-use std::io::{self, Write};
+use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
@@ -8,9 +8,8 @@ use std::time::Duration;
 use puck_base::{Limits, Severity};
 use puck_lsp::{Unsaved, identity};
 
-use super::drive::cannot_write;
 use super::options::Options;
-use super::{Failure, messages};
+use super::{Failure, messages, screen};
 use crate::disk;
 use crate::loading::Editing;
 
@@ -44,7 +43,7 @@ impl Check {
                 .map_err(|why| Failure::Use(format!("cannot read standard input: {why}")))?;
             (self.stdin_name.clone(), source, is_saved)
         } else {
-            loading.read(&self.file).map_err(Failure::of_use)?
+            super::read(&loading, &self.file)?
         };
         let loaded = super::fitting_options(loading.analyse(&path, &source, is_saved))?;
         if let Style::Text = self.format {
@@ -53,9 +52,7 @@ impl Check {
         let all = loaded.messages(messages::silenced(), Severity::Note);
         let unsaved = Unsaved::from([(identity(&path), source.text)]);
         let text = puck_lsp::messages_as_json(&loaded.path, &loaded.analysis, &all, &unsaved);
-        io::stdout()
-            .write_all(text.as_bytes())
-            .map_err(cannot_write)?;
+        screen::print(text)?;
         loaded.analysis.model().map(|_| ()).ok_or(Failure::Model)
     }
 }

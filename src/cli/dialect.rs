@@ -1,11 +1,8 @@
 //! The options that say how a model in GPSS is read.
 
-use std::sync::OnceLock;
-
+use super::invocation;
 use crate::Dialect;
 use crate::dialect::Choice;
-
-static CHOICE: OnceLock<Choice> = OnceLock::new();
 
 #[derive(Clone, Debug, clap::Args)]
 pub(crate) struct Dialects {
@@ -18,10 +15,10 @@ pub(crate) struct Dialects {
 }
 
 impl Dialects {
-    /// They hold for the rest of the process.
+    /// They hold for the rest of the command.
     pub(crate) fn obey(&self) {
         let Dialects { dialect, start } = *self;
-        _ = CHOICE.set(Choice { dialect, start });
+        _ = invocation::current().choice.set(Choice { dialect, start });
     }
 }
 
@@ -35,5 +32,9 @@ pub(crate) fn keep_to_decks() {
 }
 
 pub(crate) fn chosen() -> Choice {
-    CHOICE.get().copied().unwrap_or_default()
+    invocation::current()
+        .choice
+        .get()
+        .copied()
+        .unwrap_or_default()
 }

@@ -4,12 +4,12 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, Once};
 use std::time::{Duration, Instant};
 
-use indicatif::ProgressBar;
+use indicatif::{ProgressBar, ProgressDrawTarget};
 use puck_model::{Pace, Run, Trouble};
 
 use super::host::Console;
 use super::screen::{is_closed_pipe, unless_closed};
-use super::{Failure, replacement};
+use super::{Failure, invocation, replacement};
 
 const QUIET_TIME: Duration = Duration::from_secs(1);
 
@@ -18,6 +18,9 @@ pub static INTERRUPTED: AtomicBool = AtomicBool::new(false);
 /// The first Ctrl-C asks the run to stop. A second ends a run that waits for the keyboard.
 pub fn listen_for_interrupts() {
     static INSTALL: Once = Once::new();
+    if invocation::caller().is_some() {
+        return;
+    }
     INSTALL.call_once(|| {
         // Without the handler, Ctrl-C ends the process as usual.
         _ = ctrlc::set_handler(|| {
@@ -87,8 +90,25 @@ pub(super) fn close(
     }
 }
 
+/// Tells any thread whether this command has been interrupted.
+pub(crate) fn interruption() -> impl Fn() -> bool + Send + Sync {
+    let caller = invocation::caller();
+    move || {
+        let flag = caller.as_ref().map(|caller| &caller.is_interrupted);
+        flag.unwrap_or(&INTERRUPTED).load(Ordering::Relaxed)
+    }
+}
+
 pub(crate) fn is_interrupted() -> bool {
-    INTERRUPTED.load(Ordering::Relaxed)
+    interruption()()
+}
+
+/// A bar draws itself only on a terminal, and never on that of a caller.
+pub(super) fn shown(bar: ProgressBar) -> ProgressBar {
+    if invocation::caller().is_some() {
+        bar.set_draw_target(ProgressDrawTarget::hidden());
+    }
+    bar
 }
 
 /// Tells the console of any trouble, and of the last warnings. Gives whether there was trouble.
@@ -109,13 +129,13 @@ pub(super) fn finish_by(
 ) -> bool {
     let (start, mut spinner) = (Instant::now(), None);
     listen_for_interrupts();
+    let is_interrupted = interruption();
     run.set_host(console.clone());
     let outcome = go(run, &mut |run| {
         if is_interrupted() {
             return Pace::Interrupt;
         } else if start.elapsed() >= QUIET_TIME {
-            // It draws itself only on a terminal.
-            let spinner = spinner.get_or_insert_with(ProgressBar::new_spinner);
+            let spinner = spinner.get_or_insert_with(|| shown(ProgressBar::new_spinner()));
             lock(console).progress = spinner.clone();
             spinner.set_message(run.status());
             spinner.tick();

@@ -159,7 +159,15 @@ impl Experiment {
         }
         for assignment in &self.conditions.settings {
             let (sweep, texts) = assignment.sweep(model)?;
-            sheet.scenarios = sweep.cross_texts(&sheet.scenarios, texts.as_deref())?;
+            // An array that is filled element by element would drown the titles.
+            match sweep.values[..] {
+                [value]
+                    if sweep.name.ends_with([')', ']']) && self.conditions.fills(&sweep.name) =>
+                {
+                    (sheet.scenarios.iter_mut()).for_each(|own| own.values.push(value))
+                }
+                _ => sheet.scenarios = sweep.cross_texts(&sheet.scenarios, texts.as_deref())?,
+            }
             sheet
                 .texts
                 .extend(texts.map(|texts| (sweep.name.clone(), texts)));
@@ -236,7 +244,7 @@ impl Experiment {
         let compile = |design: &Design, plan: &Plan| {
             let mut template =
                 Template::planned(model.clone(), design, plan).map_err(Failure::of_use)?;
-            template.interrupt_when(Arc::new(drive::is_interrupted));
+            template.interrupt_when(Arc::new(drive::interruption()));
             Ok(template)
         };
         let mut template = compile(&design, &plan)?;

@@ -8,6 +8,7 @@ use std::time::{Duration, Instant};
 
 use puck_federation::helics::Broker;
 
+use super::screen::Screen;
 use super::{Failure, drive, messages};
 
 /// How long the others have to print their reports, once one has failed.
@@ -43,8 +44,10 @@ impl Federation {
             Broker::start(&address, self.files.len() + self.others).map_err(Failure::Use)?;
         let (mut children, mut outputs) = (Vec::new(), Vec::new());
         for file in &self.files {
-            let mut command = Command::new(std::env::current_exe().map_err(cannot)?);
+            let launcher = super::invocation::launcher().map_err(cannot)?;
+            let mut command = Command::new(&launcher[0]);
             command
+                .args(&launcher[1..])
                 .arg("run")
                 .args(&self.options)
                 .arg("--")
@@ -60,7 +63,10 @@ impl Federation {
         let has_failed = watch(children, &broker);
         for output in outputs {
             let output = output.join().expect("reading does not panic");
-            let written = output.and_then(|output| std::io::stdout().write_all(&output));
+            let written = output.and_then(|output| {
+                let mut screen = Screen::new();
+                screen.write_all(&output).and_then(|()| screen.flush())
+            });
             super::screen::unless_closed(written).map_err(drive::cannot_write)?;
         }
         while !has_failed && self.others > 0 && !broker.has_ended() {

@@ -51,7 +51,7 @@ impl Fit {
 
     pub(crate) fn run(&self) -> Result<(), Failure> {
         let (name, limits) = (self.file.display().to_string(), Limits::default());
-        let text = disk::read_text(&self.file, &limits);
+        let text = super::given_text().map_or_else(|| disk::read_text(&self.file, &limits), Ok);
         let text = text.map_err(|error| Failure::Use(format!("cannot read {name}: {error}")))?;
         if (self.output.iter()).any(|output| disk::would_replace(output, &self.file)) {
             return Err(Failure::of_use(
@@ -65,15 +65,17 @@ impl Fit {
         for warning in &analysis.warnings {
             messages::tell(&format!("warning: {warning}\n"));
         }
-        let (world, mut languages) = (GpssWorld::default(), super::loading(&limits).languages);
-        languages.insert(1, &world);
-        let fitted = Fitted::new(&name, &column, &analysis, &languages);
-        let text = match self.format {
-            Style::Json => puck_output::fit_as_json(fitted),
-            Style::Csv => puck_output::fit_as_csv(fitted),
-            Style::Html => puck_output::fit_as_page(fitted),
-            Style::Table | Style::Classic => puck_output::fit_as_tables(fitted),
-        };
-        output::deliver(file, |out| out.write_all(text.as_bytes()))
+        let known = super::loading(&limits).languages;
+        output::present(file, self.format, None, move |style| {
+            let (world, mut languages) = (GpssWorld::default(), known.clone());
+            languages.insert(1, &world);
+            let fitted = Fitted::new(&name, &column, &analysis, &languages);
+            match style {
+                Style::Json => puck_output::fit_as_json(fitted),
+                Style::Csv => puck_output::fit_as_csv(fitted),
+                Style::Html => puck_output::fit_as_page(fitted),
+                Style::Table | Style::Classic => puck_output::fit_as_tables(fitted),
+            }
+        })
     }
 }

@@ -1,5 +1,6 @@
 //! `gpssh DECK [OPTION...]`: the original's command.
 
+use std::ffi::OsString;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
@@ -157,9 +158,14 @@ fn run(
 
 /// Obeys this process's arguments as `gpssh` does.
 pub fn gpssh() -> ExitCode {
-    let arguments = Arguments::parse();
+    gpssh_with(std::env::args_os().skip(1).collect()).into()
+}
+
+/// The same for these arguments, in a process that has no other work. Gives the exit code.
+pub fn gpssh_with(words: Vec<OsString>) -> u8 {
+    let arguments = Arguments::parse_from(["gpssh".into()].into_iter().chain(words));
     super::dialect::keep_to_decks();
-    super::main(&arguments.options.limits, || {
+    super::conduct(&arguments.options.limits, || {
         arguments.libraries.around(|| run(&arguments))
     })
 }

@@ -2,8 +2,9 @@
 
 use std::collections::BTreeMap;
 use std::fs::File;
-use std::io::{self, BufRead, BufWriter, IsTerminal, Read, Write};
+use std::io::{self, BufRead, BufWriter, Read, Write};
 use std::path::{Path, PathBuf};
+use std::sync::PoisonError;
 
 use indicatif::ProgressBar;
 use puck_base::{Diagnostic, Encoding, Host, Limit, Limits, Request, Severity};
@@ -15,7 +16,7 @@ use super::options::Options;
 use super::output::is_an_input;
 use super::replacement::Replacement;
 use super::screen::{Screen, is_closed_pipe, unless_closed};
-use super::{Failure, messages};
+use super::{Failure, invocation, messages};
 use crate::disk::{self, Guard};
 use crate::loading::Loaded;
 
@@ -99,14 +100,15 @@ impl Console {
             .cloned()
             .chain(output.map(Path::to_owned))
             .collect();
+        let screen = Screen::new();
         Ok(Console {
             results: None,
             output: output.map(Path::to_owned),
             log: None,
             halt: None,
             has_failed: false,
-            screen: Screen::new(),
-            is_terminal: io::stdout().is_terminal(),
+            is_terminal: screen.takes_text(),
+            screen,
             has_results: false,
             is_silent: true,
             record: None,
@@ -296,12 +298,20 @@ impl Console {
     }
 
     fn read_keyboard(&mut self) -> io::Result<Option<String>> {
-        self.check_input(Path::new("/dev/stdin"))?;
-        // A second Ctrl-C may end the wait, and then only what has been flushed is kept.
-        unless_closed(self.flush_buffers())?;
         let (mut bytes, most) = (Vec::new(), self.limits.get(Limit::DeckBytes));
-        self.progress
-            .suspend(|| io::stdin().lock().take(most).read_until(b'\n', &mut bytes))?;
+        if let Some(caller) = invocation::caller() {
+            let mut keyboard = caller
+                .keyboard
+                .lock()
+                .unwrap_or_else(PoisonError::into_inner);
+            keyboard.read_until(b'\n', &mut bytes)?;
+        } else {
+            self.check_input(Path::new("/dev/stdin"))?;
+            // A second Ctrl-C may end the wait, and then only what has been flushed is kept.
+            unless_closed(self.flush_buffers())?;
+            self.progress
+                .suspend(|| io::stdin().lock().take(most).read_until(b'\n', &mut bytes))?;
+        }
         let line = puck_base::decode(&bytes).text;
         Ok((!line.is_empty()).then(|| line.trim_end_matches('\n').into()))
     }
@@ -320,9 +330,10 @@ impl Console {
             ));
         }
         let file = match appends {
-            true => File::options().append(true).open(&path)?,
-            false => File::create(&path)?,
+            true => File::options().append(true).open(&path),
+            false => File::create(&path),
         };
+        let file = file.map_err(disk::in_plain_words)?;
         self.files.insert(path.clone(), BufWriter::new(file));
         self.names.insert(name.into(), path);
         Ok(())

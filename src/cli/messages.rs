@@ -1,19 +1,17 @@
 //! Errors and warnings on standard error, with the source marked.
 
 use std::io::{IsTerminal, Write};
-use std::sync::OnceLock;
 
 use puck_base::{Diagnostic, Severity, Silence, Slip};
 use puck_kernel::Sources;
+use puck_model::Warning;
 use puck_output::render;
 
-use super::Failure;
+use super::{Failure, invocation};
 use crate::loading::Loaded;
 
 /// Beyond this many, a terminal only scrolls the first ones away.
 const MOST_SHOWN: usize = 200;
-
-static SILENCE: OnceLock<Silence> = OnceLock::new();
 
 /// The option that silences warnings.
 #[derive(Clone, Debug, clap::Args)]
@@ -29,7 +27,7 @@ pub(crate) struct Warnings {
 }
 
 impl Warnings {
-    /// It holds for the rest of the process. `all_slips` adds every warning that has a name.
+    /// It holds for the rest of the command. `all_slips` adds every warning that has a name.
     pub(crate) fn obey(&self, all_slips: bool) -> Result<(), Failure> {
         let mut silence = Silence::default();
         let slips = Slip::ALL
@@ -44,31 +42,44 @@ impl Warnings {
                 Failure::Use(format!("{}; {help}", unknown.message))
             })?;
         }
-        _ = SILENCE.set(silence);
+        _ = invocation::current().silence.set(silence);
         Ok(())
     }
 }
 
 /// What the command line has silenced.
 pub(crate) fn silenced() -> Silence {
-    SILENCE.get().cloned().unwrap_or_default()
+    invocation::current()
+        .silence
+        .get()
+        .cloned()
+        .unwrap_or_default()
 }
 
 /// If standard error is closed too, nobody can be told.
 pub fn tell(text: &str) {
-    _ = std::io::stderr().write_all(text.as_bytes());
+    match invocation::caller() {
+        Some(caller) => caller.reply().remarks.push_str(text),
+        None => _ = std::io::stderr().write_all(text.as_bytes()),
+    }
 }
 
 pub fn wants_colour(stream: &impl IsTerminal) -> bool {
-    stream.is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
+    // A console of Windows has to be asked to obey the codes.
+    stream.is_terminal()
+        && !anstyle_query::no_color()
+        && anstyle_query::windows::enable_ansi_colors() != Some(false)
 }
 
 pub fn show(diagnostic: &Diagnostic, sources: &Sources) {
-    tell(&render(
-        diagnostic,
-        sources,
-        wants_colour(&std::io::stderr()),
-    ));
+    let caller = invocation::caller();
+    let in_colour = caller.is_none() && wants_colour(&std::io::stderr());
+    let text = render(diagnostic, sources, in_colour);
+    tell(&text);
+    if let Some(caller) = caller {
+        let parts = Warning::of(diagnostic, sources);
+        (caller.reply().messages).push((diagnostic.severity, parts, text));
+    }
 }
 
 /// Shows the compiler's messages that are at least that severe. It fails if one is an error.

@@ -5,11 +5,13 @@ pub(crate) mod animate;
 mod check;
 mod dialect;
 pub(crate) mod drive;
+pub mod embedded;
 pub(crate) mod experiment;
 pub(crate) mod federate;
 mod fit;
 mod gpssh;
 pub(crate) mod host;
+mod invocation;
 pub(crate) mod libraries;
 pub(crate) mod messages;
 mod observation;
@@ -22,13 +24,13 @@ mod screen;
 mod slurm;
 pub(crate) mod variation;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::sync::OnceLock;
 
-pub use gpssh::gpssh;
-pub use puck::puck;
-use puck_base::Limits;
+pub use gpssh::{gpssh, gpssh_with};
+pub use puck::{puck, puck_with};
+use puck_base::{Decoded, Limits};
 use puck_model::Language;
 
 use crate::loading::{Loaded, Loading, stack_for};
@@ -48,7 +50,24 @@ pub(crate) fn loading(limits: &Limits) -> Loading {
 }
 
 pub(crate) fn load(path: &Path, limits: &Limits) -> Result<Loaded, Failure> {
-    fitting_options(loading(limits).load(path).map_err(Failure::of_use)?)
+    let loading = loading(limits);
+    let (path, source, is_saved) = read(&loading, path)?;
+    fitting_options(loading.analyse(&path, &source, is_saved))
+}
+
+/// The text that a caller has given in place of the command's file.
+fn given_text() -> Option<Decoded> {
+    Some(puck_base::decode(
+        invocation::caller()?.text.as_ref()?.as_bytes(),
+    ))
+}
+
+/// See [`Loading::read`].
+fn read(loading: &Loading, path: &Path) -> Result<(PathBuf, Decoded, bool), Failure> {
+    match given_text() {
+        Some(source) => Ok((path.into(), source, false)),
+        None => loading.read(path).map_err(Failure::of_use),
+    }
 }
 
 /// The model, unless an option is meant for another dialect.
@@ -74,10 +93,36 @@ impl Failure {
     pub(crate) fn of_use(error: impl ToString) -> Failure {
         Failure::Use(error.to_string())
     }
+
+    fn code(&self) -> u8 {
+        match self {
+            Failure::Exit(code) => *code,
+            Failure::Model => 1,
+            Failure::Use(_) => 2,
+        }
+    }
 }
 
 /// Runs a program's work with a stack for the deepest expression that the limits allow.
 pub fn main(limits: &Limits, work: impl FnOnce() -> Result<(), Failure> + Send) -> ExitCode {
+    conduct(limits, work).into()
+}
+
+/// The same, with the exit code as a number.
+fn conduct(limits: &Limits, work: impl FnOnce() -> Result<(), Failure> + Send) -> u8 {
+    let outcome = with_stack(limits, work, || {});
+    if let Err(Failure::Use(message)) = &outcome {
+        messages::tell(&format!("error: {message}\n"));
+    }
+    outcome.err().as_ref().map_or(0, Failure::code)
+}
+
+/// Does the work on another thread, and `meanwhile` on this one.
+fn with_stack<T: Send>(
+    limits: &Limits,
+    work: impl FnOnce() -> Result<T, Failure> + Send,
+    meanwhile: impl FnOnce(),
+) -> Result<T, Failure> {
     let builder = std::thread::Builder::new().stack_size(stack_for(limits));
     let work = || {
         puck_kernel::Engine::from_environment().map_err(|name| {
@@ -92,21 +137,13 @@ pub fn main(limits: &Limits, work: impl FnOnce() -> Result<(), Failure> + Send) 
         })?;
         work()
     };
-    let outcome = std::thread::scope(|scope| match builder.spawn_scoped(scope, work) {
-        Ok(worker) => worker
-            .join()
-            .unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
-        Err(error) => Err(Failure::Use(format!(
-            "there is not enough memory for expressions that deep: {error}"
-        ))),
-    });
-    match outcome {
-        Ok(()) => ExitCode::SUCCESS,
-        Err(Failure::Exit(code)) => ExitCode::from(code),
-        Err(Failure::Model) => ExitCode::from(1),
-        Err(Failure::Use(message)) => {
-            messages::tell(&format!("error: {message}\n"));
-            ExitCode::from(2)
-        }
-    }
+    std::thread::scope(|scope| {
+        let worker = builder.spawn_scoped(scope, work).map_err(|error| {
+            Failure::Use(format!(
+                "there is not enough memory for expressions that deep: {error}"
+            ))
+        })?;
+        meanwhile();
+        (worker.join()).unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+    })
 }

@@ -82,7 +82,10 @@ impl Observation {
             let place = |path: &Path| {
                 (
                     disk::real_folder_of(path).ok(),
-                    path.file_name().map(ToOwned::to_owned),
+                    path.file_name().map(|name| match cfg!(windows) {
+                        true => name.to_ascii_lowercase(),
+                        false => name.into(),
+                    }),
                 )
             };
             if results.is_some_and(|results| place(results) == place(path)) {

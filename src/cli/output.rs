@@ -5,15 +5,16 @@ use std::path::Path;
 use std::sync::{Arc, Mutex};
 
 use puck_base::Severity;
-use puck_model::{Pace, Run, Settings};
+use puck_model::{Model, Pace, Run, Settings};
 use puck_output::{Record, Sampler};
 
+use super::embedded::Results;
 use super::host::{Console, Format};
 use super::observation::Observation;
 use super::options::Options;
 use super::replacement::Replacement;
 use super::screen::{Screen, unless_closed};
-use super::{Failure, drive, messages};
+use super::{Failure, drive, invocation, messages};
 use crate::disk;
 use crate::loading::Loaded;
 
@@ -116,7 +117,9 @@ pub(super) fn run_observed(
     let mut ending = model.as_ref().map(drop).ok_or(Failure::Model);
     if let Some(mut run) = run {
         let console = Arc::new(Mutex::new(console.recording(record)));
-        let mut sampler = (style == Style::Html).then(Sampler::default);
+        let has_charts =
+            style == Style::Html || invocation::caller().is_some_and(|own| own.wants_charts);
+        let mut sampler = has_charts.then(Sampler::default);
         let pace = |run: &Run| {
             sampler
                 .as_mut()
@@ -133,15 +136,47 @@ pub(super) fn run_observed(
         observer.add_to(&mut record);
         dispose(run);
     }
-    deliver(file, |out| match style {
-        Style::Json => puck_output::run_as_json(&record, out),
-        Style::Csv => out.write_all(puck_output::run_as_csv(&record).as_bytes()),
-        _ => {
-            let flow = model.and_then(|model| model.flow());
-            out.write_all(puck_output::run_as_page(&record, flow.as_ref()).as_bytes())
+    match style {
+        Style::Json if !are_results_wanted() => {
+            deliver(file, |out| puck_output::run_as_json(&record, out))?
         }
-    })?;
+        _ => present(file, style, None, move |style| {
+            render(&record, model.as_deref(), style)
+        })?,
+    }
     ending
+}
+
+pub(super) fn render(record: &Record, model: Option<&dyn Model>, style: Style) -> String {
+    match style {
+        Style::Json => record.to_json(),
+        Style::Csv => puck_output::run_as_csv(record),
+        Style::Html => puck_output::run_as_page(record, model.and_then(Model::flow).as_ref()),
+        Style::Table | Style::Classic => record.to_tables(),
+    }
+}
+
+/// Whether a caller takes the results in place of their text.
+pub(super) fn are_results_wanted() -> bool {
+    invocation::caller().is_some_and(|caller| caller.wants_results)
+}
+
+/// Delivers results in that style, or hands them to such a caller. `data` is their JSON for one, if
+/// that has more than the command's.
+pub(super) fn present(
+    file: Option<Replacement>,
+    style: Style,
+    data: Option<String>,
+    render: impl Fn(Style) -> String + Send + Sync + 'static,
+) -> Result<(), Failure> {
+    let Some(caller) = invocation::caller().filter(|caller| caller.wants_results) else {
+        return deliver(file, |out| out.write_all(render(style).as_bytes()));
+    };
+    caller.reply().results = Some(Results {
+        data: data.unwrap_or_else(|| render(Style::Json)),
+        render: Box::new(render),
+    });
+    Ok(())
 }
 
 /// Refuses an output file that is one of the model's sources.

@@ -1,17 +1,19 @@
 //! `puck`: run, check and expand models, and experiment with them.
 
+use std::ffi::{OsStr, OsString};
 use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::sync::Arc;
 
 use clap::{CommandFactory, Parser, Subcommand};
-use puck_base::Severity;
+use puck_base::{Limits, Severity};
 use puck_model::{Language, Model};
 
 use super::animate::Animate;
 use super::check::{self, Check};
 use super::drive::cannot_write;
+use super::embedded::Started;
 use super::experiment::Experiment;
 use super::federate::Federation;
 use super::fit::Fit;
@@ -21,13 +23,13 @@ use super::observation::Observation;
 use super::options::Options;
 use super::output::{self, Style};
 use super::variation::Variation;
-use super::{Failure, messages, prompt};
+use super::{Failure, invocation, messages, prompt, screen};
 use crate::loading::Loaded;
 
 /// A discrete-event simulator that runs GPSS/H decks and GPSS World models digit for digit
 #[derive(Parser)]
 #[command(name = "puck", version)]
-struct Arguments {
+pub(super) struct Arguments {
     #[command(subcommand)]
     command: Command,
     #[command(flatten)]
@@ -113,18 +115,14 @@ fn expand(model: &dyn Model) -> Result<(), Failure> {
     warning
         .iter()
         .for_each(|warning| messages::show(warning, model.sources()));
-    std::io::stdout()
-        .write_all(text.as_bytes())
-        .map_err(cannot_write)
+    screen::print(text)
 }
 
 fn header(model: &dyn Model) -> Result<(), Failure> {
     let text = model.c_header().ok_or(Failure::Use(
         "the program has no procedure with dll = \"name\"".into(),
     ))?;
-    std::io::stdout()
-        .write_all(text.as_bytes())
-        .map_err(cannot_write)
+    screen::print(text)
 }
 
 /// One page, with the options of each command after those of the program.
@@ -192,7 +190,7 @@ fn obey(command: &Command) -> Result<(), Failure> {
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(*shell, &mut Arguments::command(), "puck", &mut script);
-            std::io::stdout().write_all(&script).map_err(cannot_write)
+            screen::print(script)
         }
         Command::Fit(fit) => fit.run(),
         Command::Federate(federation) => federation.run(),
@@ -206,46 +204,88 @@ fn obey(command: &Command) -> Result<(), Failure> {
             source: true,
             options,
         } => {
-            let (_, source, _) = super::loading(&options.limits)
-                .read(file)
-                .map_err(Failure::of_use)?;
-            std::io::stdout()
-                .write_all(source.text.as_bytes())
-                .map_err(cannot_write)
+            let (_, source, _) = super::read(&super::loading(&options.limits), file)?;
+            screen::print(source.text)
         }
         Command::Expand { file, options, .. } => expand(&*load(file, options)?),
+    }
+}
+
+impl Arguments {
+    /// For a caller, whose process must go on whatever the words are.
+    pub(super) fn read(words: &[OsString]) -> Result<Arguments, Failure> {
+        let words = [OsStr::new("puck")]
+            .into_iter()
+            .chain(words.iter().map(|word| &**word));
+        Arguments::try_parse_from(words).map_err(|error| {
+            let text = error.to_string();
+            let advice = ["\nUsage:", "\nFor more"]
+                .iter()
+                .find_map(|start| text.find(start));
+            let why = text[..advice.unwrap_or(text.len())].trim_start_matches("error: ");
+            Failure::of_use(why.trim_end())
+        })
+    }
+
+    pub(super) fn limits(&self) -> Limits {
+        match &self.command {
+            Command::Run { options, .. }
+            | Command::Check(Check { options, .. })
+            | Command::Lsp { options, .. }
+            | Command::Header { options, .. }
+            | Command::Repl { options, .. }
+            | Command::Animate(Animate { options, .. })
+            | Command::Expand { options, .. } => options.limits.clone(),
+            Command::Experiment(experiment) => experiment.options.limits.clone(),
+            Command::Completions { .. } | Command::Federate(_) | Command::Fit(_) | Command::Man => {
+                Limits::default()
+            }
+        }
+    }
+
+    pub(super) fn obey(&self) -> Result<(), Failure> {
+        self.dialects.obey();
+        self.warnings.obey(false)?;
+        match self.command {
+            // A definition could call a library, and that could do anything.
+            Command::Lsp { .. } => obey(&self.command),
+            _ => self.libraries.around(|| obey(&self.command)),
+        }
+    }
+
+    /// The run with which `puck repl` would begin.
+    pub(super) fn start(&self) -> Result<Started, Failure> {
+        let Command::Repl {
+            file: Some(file),
+            variation,
+            options,
+        } = &self.command
+        else {
+            return Err(Failure::of_use(
+                "a run is started with the words of puck repl FILE",
+            ));
+        };
+        self.dialects.obey();
+        self.warnings.obey(false)?;
+        let loaded = super::load(file, &options.limits)?;
+        messages::show_all(&loaded, Severity::Warning)?;
+        let compiled = loaded.analysis.model().ok_or(Failure::Model)?;
+        let settings = variation.settings(&*compiled).map_err(Failure::Use)?;
+        let mut model = crate::Model::new(compiled, loaded, &options.limits, &messages::silenced());
+        model.settings = settings;
+        Started::of(model).map_err(Failure::of_use)
     }
 }
 
 /// Obeys this process's arguments as `puck` does, with these languages besides the usual ones.
 pub fn puck(languages: &'static [&'static dyn Language]) -> ExitCode {
     _ = super::LANGUAGES.set(languages);
-    let Arguments {
-        command,
-        libraries,
-        warnings,
-        dialects,
-    } = Arguments::parse();
-    dialects.obey();
-    let limits = match &command {
-        Command::Run { options, .. }
-        | Command::Check(Check { options, .. })
-        | Command::Lsp { options, .. }
-        | Command::Header { options, .. }
-        | Command::Repl { options, .. }
-        | Command::Animate(Animate { options, .. })
-        | Command::Expand { options, .. } => options.limits.clone(),
-        Command::Experiment(experiment) => experiment.options.limits.clone(),
-        Command::Completions { .. } | Command::Federate(_) | Command::Fit(_) | Command::Man => {
-            Default::default()
-        }
-    };
-    super::main(&limits, || {
-        warnings.obey(false)?;
-        match command {
-            // A definition could call a library, and that could do anything.
-            Command::Lsp { .. } => obey(&command),
-            _ => libraries.around(|| obey(&command)),
-        }
-    })
+    puck_with(std::env::args_os().skip(1).collect()).into()
+}
+
+/// The same for these arguments, in a process that has no other work. Gives the exit code.
+pub fn puck_with(words: Vec<OsString>) -> u8 {
+    let arguments = Arguments::parse_from(["puck".into()].into_iter().chain(words.clone()));
+    _ = invocation::current().words.set(words);
+    super::conduct(&arguments.limits(), || arguments.obey())
 }

@@ -48,6 +48,16 @@ fn open_stream(path: &Path) -> io::Result<Option<File>> {
             return stream.as_file().try_clone().map(Some);
         }
     }
+    // Windows has these two in every folder.
+    match path.file_name().filter(|_| cfg!(windows)) {
+        Some(name) if name.eq_ignore_ascii_case("NUL") => {
+            return File::options().write(true).open("NUL").map(Some);
+        }
+        Some(name) if name.eq_ignore_ascii_case("CON") => {
+            return Handle::stdout()?.as_file().try_clone().map(Some);
+        }
+        _ => {}
+    }
     match path.exists() && !path.is_dir() && (!path.is_file() || is_descriptor()) {
         true => File::options().append(true).open(path).map(Some),
         false => Ok(None),
@@ -68,7 +78,10 @@ impl Replacement {
         disk::spare_saved_file(path)?;
         let is_there = path.exists() && !path.is_symlink();
         if is_there {
-            File::options().write(true).open(path)?;
+            File::options()
+                .write(true)
+                .open(path)
+                .map_err(disk::in_plain_words)?;
         }
         let file = match tempfile::tempfile_in(disk::real_folder_of(path)?) {
             Err(_) if is_there => tempfile::tempfile()?,
@@ -142,7 +155,8 @@ impl Draft {
         let old = self.path.symlink_metadata().ok();
         let old = old.filter(fs::Metadata::is_file);
         match self.rename(old.as_ref()) {
-            // A file may be writable where its folder is not, or be mounted on its own.
+            // A file may be writable where its folder is not, be mounted on its own, or on Windows
+            // be open in a program that lets others write it but not remove it.
             Err(error) if old.is_some() && is_fixed_in_place(&error) => {
                 let mut file = File::create(&self.path)?;
                 self.copy_to(&mut file)
@@ -182,6 +196,7 @@ impl Draft {
 fn is_fixed_in_place(error: &io::Error) -> bool {
     use io::ErrorKind::{PermissionDenied, ReadOnlyFilesystem, ResourceBusy};
     [PermissionDenied, ReadOnlyFilesystem, ResourceBusy].contains(&error.kind())
+        || disk::is_held_open(error)
 }
 
 /// Publishes what has been flushed to each draft. An empty one leaves the old file.

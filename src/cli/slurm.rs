@@ -41,15 +41,15 @@ fn sbatch(options: &[String], command: &str) -> Result<(String, Option<String>),
     }
 }
 
-/// This process's own arguments, without `--slurm` and its count.
+/// This command's own arguments, without `--slurm` and its count.
 fn own_arguments() -> Vec<String> {
-    let (mut words, mut kept) = (
-        std::env::args_os()
-            .skip(1)
-            .map(|word| word.to_string_lossy().into_owned())
-            .peekable(),
-        Vec::new(),
-    );
+    let given = super::invocation::current().words.get().cloned();
+    let given = given.unwrap_or_else(|| std::env::args_os().skip(1).collect());
+    let mut words = given
+        .iter()
+        .map(|word| word.to_string_lossy().into_owned())
+        .peekable();
+    let mut kept = Vec::new();
     while let Some(word) = words.next() {
         if word == "--slurm" {
             words.next_if(|next| !next.starts_with('-'));
@@ -66,9 +66,12 @@ pub(crate) fn submit(
     folder: &Path,
     destination: &Destination,
 ) -> Result<(), String> {
-    let program = std::env::current_exe()
+    let program = super::invocation::launcher()
         .map_err(|error| format!("cannot find this program's own file: {error}"))?;
-    let program = program.display().to_string();
+    let program: Vec<_> = program
+        .iter()
+        .map(|word| word.to_string_lossy().into_owned())
+        .collect();
     let log = |name| {
         format!(
             "--output={}/{name}.log",
@@ -78,14 +81,7 @@ pub(crate) fn submit(
 
     // Left to itself, a shard would use every processor of its node.
     let (threads, limit) = (jobs.unwrap_or(1), jobs.is_none().then(|| "--jobs=1".into()));
-    let shard = quoted(
-        [
-            vec![program.clone()],
-            own_arguments(),
-            Vec::from_iter(limit),
-        ]
-        .concat(),
-    );
+    let shard = quoted([program.clone(), own_arguments(), Vec::from_iter(limit)].concat());
     let options = [
         format!("--array=1-{shards}"),
         format!("--cpus-per-task={threads}"),
@@ -112,7 +108,6 @@ pub(crate) fn submit(
         .unwrap_or_else(|| folder.join("summary").with_extension(extension));
     let (folder, summary) = (folder.display().to_string(), summary.display().to_string());
     let merge = [
-        &*program,
         "experiment",
         "merge",
         "--format",
@@ -132,7 +127,7 @@ pub(crate) fn submit(
     let place = cluster.map_or(String::new(), |name| format!(" on cluster {name}"));
     let (running, merge) = (
         format!("job {array}{place} runs {shards} shards"),
-        quoted(merge.into()),
+        quoted([&program[..], &merge].concat()),
     );
     let (last, _) = sbatch(&options, &merge).map_err(|why| {
         format!("{running}, but there is no job for their merge. {why}\n  when they have ended, run: {merge}")

@@ -94,6 +94,14 @@ impl Conditions {
         }
     }
 
+    /// Whether that element is one of many that are set in its array.
+    pub(crate) fn fills(&self, element: &str) -> bool {
+        const FEW: usize = 3;
+        let array = |name| str::split(name, ['(', '[']).next();
+        let mut fellows = (self.settings.iter()).filter(|own| array(&own.name) == array(element));
+        fellows.nth(FEW).is_some()
+    }
+
     pub(crate) fn uses_original_generator(&self) -> bool {
         self.generator == Some(Generator::Original)
     }

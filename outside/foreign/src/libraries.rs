@@ -50,9 +50,11 @@ pub fn open(path: &Path) -> Result<(), String> {
     Ok(())
 }
 
-/// Calls each library's `Disconnect`.
+/// Calls each library's `Disconnect`. No model finds them afterwards.
 pub fn disconnect() {
-    for address in libraries()
+    let all = LIBRARIES.write().map(|mut all| std::mem::take(&mut *all));
+    for address in all
+        .unwrap_or_default()
         .iter()
         .filter_map(|library| library.own("Disconnect"))
     {

@@ -46,9 +46,14 @@ impl Work {
         }
         show_warnings(&warnings, runs);
         (own.iter()).for_each(|own| messages::show(&own.warning.to_diagnostic(), &nowhere));
-        let mut found = Conclusions::of(design, plan, self.results, self.decision);
+        let mut fuller = plan.clone();
+        fuller.shows_each |= output::are_results_wanted();
+        let mut found = Conclusions::of(design, &fuller, self.results, self.decision);
         found.warnings = [warnings, own].concat();
+        let data = output::are_results_wanted().then(|| puck_output::conclusions_as_json(&found));
+        found.plan.shows_each = plan.shows_each;
         let failures = &found.summary.failures;
+        let failed = failures.len();
         for (task, why) in failures.iter().take(MOST_SHOWN) {
             messages::tell(&format!(
                 "error: {why}\n  repeat it with: {}\n",
@@ -56,18 +61,16 @@ impl Work {
             ));
         }
         if let Some((format, file)) = destination {
-            let text = match format {
+            output::present(file, format, data, move |style| match style {
                 Style::Json => puck_output::conclusions_as_json(&found),
                 Style::Csv => puck_output::conclusions_as_csv(&found),
                 Style::Html => puck_output::conclusions_as_page(&found),
                 Style::Table | Style::Classic => puck_output::conclusions_as_tables(&found),
-            };
-            output::deliver(file, |out| out.write_all(text.as_bytes()))?;
+            })?;
         }
-        if failures.is_empty() {
+        if failed == 0 {
             return Ok(());
         }
-        let failed = failures.len();
         messages::tell(&format!(
             "error: {failed} of {runs} runs have failed, and are left out\n"
         ));

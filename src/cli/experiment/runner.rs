@@ -48,7 +48,7 @@ impl Runner {
 
         let style = ProgressStyle::with_template("{wide_bar} {pos}/{len} runs, {eta} left")
             .expect("it is well formed");
-        let bar = ProgressBar::new(total as u64)
+        let bar = drive::shown(ProgressBar::new(total as u64))
             .with_style(style)
             .with_position((total - tasks.len()) as u64);
         let outcome = find_all(

@@ -85,6 +85,19 @@ impl Record {
         crate::tables::render(&Report { sections })
     }
 
+    /// What the model has printed, and then all its figures, for a terminal.
+    pub fn to_tables(&self) -> String {
+        let reports: String = self.reports.iter().map(crate::tables::render).collect();
+        format!("{}{reports}{}", self.output, self.observed_as_tables())
+    }
+
+    /// See [`crate::run_as_json`].
+    pub fn to_json(&self) -> String {
+        let mut bytes = Vec::new();
+        crate::run_as_json(self, &mut bytes).expect("memory takes any bytes");
+        String::from_utf8(bytes).expect("JSON is text")
+    }
+
     /// From now on it keeps only reports, and an error.
     pub fn keep_only_figures(&mut self) {
         self.is_only_figures = true;

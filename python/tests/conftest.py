@@ -1,0 +1,20 @@
+"""The tests use the installed package, each in an empty folder."""
+
+from pathlib import Path
+
+import pytest
+
+
+@pytest.fixture(autouse=True)
+def empty_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture
+def project():
+    return Path(__file__).resolve().parents[2]
+
+
+@pytest.fixture
+def tellers(project):
+    return project / "models" / "tellers.gps"
