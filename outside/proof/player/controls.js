@@ -1,6 +1,8 @@
-// The clock, the views, and what the buttons, the keys and the pointer do to them.
-/* global title, film, layout, latest, posesAt, extent, drawScene, ink */
-"use strict";
+// The views of a trace, and what the buttons, the keys and the pointer do to them.
+
+import { drawScene, ink } from "./draw.js";
+import { extent, film, latest, layout, posesAt, title } from "./film.js";
+import { Transport } from "./transport.js";
 
 /** Proof's screen is this much wider than it is high. */
 const SCREEN = 4 / 3;
@@ -20,10 +22,7 @@ function element(id, kind) {
 
 const canvas = element("stage", HTMLCanvasElement);
 const context = /** @type {CanvasRenderingContext2D} */ (canvas.getContext("2d"));
-const slider = element("time", HTMLInputElement);
-const speed = element("speed", HTMLInputElement);
 const chooser = element("view", HTMLSelectElement);
-const playButton = element("play", HTMLButtonElement);
 
 /** @returns {Pane} */
 function wholeDrawing() {
@@ -39,7 +38,9 @@ const home = layout.views.findIndex((view) => view.name === "(Home)");
 const firstView = home < 0 ? views.length - 1 : home;
 
 /** `zooms` are what the user has done to each pane, in pixels of the screen. */
-const state = { time: 0, isPlaying: false, lastFrame: 0, panes: [whole], zooms: [new DOMMatrix()] };
+const state = { time: film.start, panes: [whole], zooms: [new DOMMatrix()] };
+/** @type {Actor | undefined} */
+let chosen;
 
 /**
  * The left, the top, the width and the height of a pane.
@@ -86,8 +87,10 @@ function draw() {
     drawScene({ context, pixel: 1 / Math.sqrt(Math.abs(a * d - b * c)), time: state.time });
     context.restore();
   });
-  slider.valueAsNumber = state.time;
-  element("clock", HTMLOutputElement).value = `${state.time.toFixed(2)} / ${film.end.toFixed(2)}`;
+  const look = chosen && posesAt(state.time).find((pose) => pose.actor === chosen)?.look;
+  const text = look ? `${look.title ?? `${layout.classes[look.class].name} ${chosen?.name}`}\n${look.info ?? ""}`.trim() : "";
+  const info = element("info", HTMLParagraphElement);
+  if (info.textContent !== text) info.textContent = text;
 }
 
 /** @param {number} index */
@@ -99,32 +102,15 @@ function showView(index) {
 
 /**
  * The view and the speed follow the trace only where it changes them.
- * @param {number} wanted
+ * @param {number} time
  */
-function seek(wanted) {
-  const [before, time] = [state.time, Math.min(Math.max(wanted, 0), film.end)];
+function show(time) {
+  const before = state.time;
   state.time = time;
   const [view, pace] = [latest(film.views, time), latest(film.speeds, time)];
   if (view !== latest(film.views, before)) showView(view?.[1] ?? firstView);
-  if (pace !== latest(film.speeds, before)) speed.valueAsNumber = pace?.[1] ?? layout.speed;
+  if (pace !== latest(film.speeds, before)) transport.setSpeed(pace?.[1] ?? layout.speed);
   draw();
-}
-
-/** @param {boolean} isPlaying */
-function setPlaying(isPlaying) {
-  if (isPlaying && state.time >= film.end) seek(0);
-  [state.isPlaying, state.lastFrame] = [isPlaying, performance.now()];
-  playButton.textContent = isPlaying ? "Pause" : "Play";
-}
-
-function tick() {
-  requestAnimationFrame(tick);
-  if (!state.isPlaying) return;
-  const now = performance.now();
-  const time = state.time + (Math.min(now - state.lastFrame, 250) / 1000) * (speed.valueAsNumber || 0);
-  state.lastFrame = now;
-  seek(film.jumps.reduce((at, [from, to]) => (at >= from && at < to ? to : at), time));
-  if (state.time >= film.end) setPlaying(false);
 }
 
 /**
@@ -136,23 +122,33 @@ function paneAt(x, y) {
   return Math.max(0, frames.findIndex(([left, top, width, height]) => x >= left && x <= left + width && y >= top && y <= top + height));
 }
 
+/**
+ * The menu then names no view, so that the same one can be chosen again.
+ * @param {number} pane
+ * @param {DOMMatrix} change
+ */
+function move(pane, change) {
+  state.zooms[pane].preMultiplySelf(change);
+  chooser.value = "moved";
+  draw();
+}
+
 /** @param {number} factor */
 function zoom(factor, x = canvas.clientWidth / 2, y = canvas.clientHeight / 2) {
-  state.zooms[paneAt(x, y)].preMultiplySelf(new DOMMatrix().scale(factor, factor, 1, x, y));
-  draw();
+  move(paneAt(x, y), new DOMMatrix().scale(factor, factor, 1, x, y));
 }
 
 /** @param {MouseEvent} event */
 function describe({ offsetX: x, offsetY: y }) {
   const matrix = projection(paneAt(x, y));
-  let [text, least] = ["", CLICK_REACH];
-  for (const { actor, look, at } of posesAt(state.time)) {
+  let least = CLICK_REACH;
+  chosen = undefined;
+  for (const { actor, at } of posesAt(state.time)) {
     const point = matrix.transformPoint({ x: at[0], y: at[1] });
     const distance = Math.hypot(point.x - x, point.y - y);
-    const heading = look.title ?? `${layout.classes[look.class].name} ${actor.name}`;
-    if (distance < least) [text, least] = [`${heading}\n${look.info ?? ""}`.trim(), distance];
+    if (distance < least) [chosen, least] = [actor, distance];
   }
-  element("info", HTMLParagraphElement).textContent = text;
+  draw();
 }
 
 /** @type {Map<number, PointerEvent>} */
@@ -171,26 +167,8 @@ function drag(event) {
     const span = (/** @type {PointerEvent} */ one) => Math.hypot(one.x - other.x, one.y - other.y) || 1;
     zoom(span(event) / span(last), other.x, other.y);
   } else {
-    state.zooms[paneAt(last.x, last.y)].preMultiplySelf(new DOMMatrix().translate(event.x - last.x, event.y - last.y));
-    draw();
+    move(paneAt(last.x, last.y), new DOMMatrix().translate(event.x - last.x, event.y - last.y));
   }
-}
-
-/** @param {KeyboardEvent} event */
-function press(event) {
-  if (event.target !== document.body && event.target !== slider) return;
-  const second = speed.valueAsNumber || 1;
-  /** @type {Record<string, () => void>} */
-  const actions = {
-    " ": () => setPlaying(!state.isPlaying),
-    ArrowLeft: () => seek(state.time - second),
-    ArrowRight: () => seek(state.time + second),
-    "+": () => zoom(1.25),
-    "-": () => zoom(0.8),
-  };
-  if (!(event.key in actions) || event.ctrlKey || event.metaKey) return;
-  event.preventDefault();
-  actions[event.key]();
 }
 
 /** @param {number} index */
@@ -201,13 +179,21 @@ function choose(index) {
 
 document.title = title;
 views.forEach(({ name }, index) => name !== "(Class)" && chooser.add(new Option(name, String(index))));
-slider.max = String(film.end);
-speed.valueAsNumber = latest(film.speeds, 0)?.[1] ?? layout.speed;
-showView(latest(film.views, 0)?.[1] ?? firstView);
+showView(latest(film.views, film.start)?.[1] ?? firstView);
+const transport = new Transport(element("bar", HTMLDivElement), {
+  start: film.start,
+  end: film.end,
+  speed: latest(film.speeds, film.start)?.[1] ?? layout.speed,
+  jumps: film.jumps,
+  draw: show,
+  keys: { "+": () => zoom(1.25), "-": () => zoom(0.8) },
+  ownsPage: true,
+});
 
-playButton.onclick = () => setPlaying(!state.isPlaying);
-slider.oninput = () => seek(slider.valueAsNumber);
-chooser.onchange = () => choose(Number(chooser.value));
+chooser.onchange = () => {
+  choose(Number(chooser.value));
+  chooser.blur();
+};
 element("fit", HTMLButtonElement).onclick = () => choose(views.length - 1);
 element("in", HTMLButtonElement).onclick = () => zoom(1.25);
 element("out", HTMLButtonElement).onclick = () => zoom(0.8);
@@ -219,11 +205,5 @@ canvas.onpointerdown = (/** @type {PointerEvent} */ event) => pointers.set(event
 window.onpointermove = drag;
 window.onpointerup = window.onpointercancel = (event) => pointers.delete(event.pointerId);
 canvas.onclick = describe;
-window.onkeydown = press;
 window.onresize = draw;
-
-// An address that ends in #t=120 opens at that time, paused.
-const asked = Number(new URLSearchParams(location.hash.slice(1)).get("t") ?? NaN);
-seek(asked || 0);
-setPlaying(Number.isNaN(asked) && !matchMedia("(prefers-reduced-motion: reduce)").matches);
-tick();
+transport.begin();

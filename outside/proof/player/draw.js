@@ -1,14 +1,13 @@
 // Draws the layout and the objects, in the order of their colours.
-/* global film, layout, latest, posesAt */
-/* exported drawScene, ink */
-"use strict";
+
+import { film, latest, layout, posesAt } from "./film.js";
 
 /** Capitals are this share of a font's size. */
 const CAPITALS = 0.72;
 const MOST_TICKS = 100;
 
 /** @type {(colour: number) => string} */
-const ink = (colour) => `rgb(${layout.palette[colour].map((part) => 255 * part).join(" ")})`;
+export const ink = (colour) => `rgb(${layout.palette[colour].map((part) => 255 * part).join(" ")})`;
 
 /** @param {Point[][]} outlines */
 function trace(outlines) {
@@ -112,7 +111,7 @@ const flood = ({ context }, path, colour) => {
  * @param {Level | undefined} level
  */
 function drawBar(pen, bar, level) {
-  flood(pen, box(bar.bounds), bar.background);
+  flood(pen, box(bar.bounds), (level ?? bar).background);
   if (!level) return;
   const edges = level.edges.map((edge, side) => edge + level.rates[side] * (pen.time - level.time));
   if (edges[0] >= edges[1] || edges[2] >= edges[3]) return;
@@ -215,7 +214,7 @@ function drawObject(pen, { actor, look, at, angle }) {
 }
 
 /** @param {Pen} pen */
-function drawScene(pen) {
+export function drawScene(pen) {
   const objects = posesAt(pen.time).map((pose) => ({
     rank: pose.look.colour ?? shapes[pose.look.class].rank,
     paint: () => drawObject(pen, pose),

@@ -54,7 +54,7 @@ interface Layout {
   flattening: number;
 }
 
-type Along = [time: number, path: number, distance: number, speed: number];
+type Along = [time: number, path: number, distance: number, pace: number | [track: number]];
 type Free = [time: number, at: Point, velocity: Point, heading: number];
 interface Rear { wheelbase: number; path: number | null; isPulled: boolean }
 interface Look { time: number; class: number; colour?: number; heading?: number; rear?: Rear; title?: string; info?: string }
@@ -68,11 +68,13 @@ interface Actor {
   notes?: [time: number, message: string, text: string][];
 }
 
-interface Level { time: number; edges: Sides; rates: Sides; colour: number }
+interface Level { time: number; edges: Sides; rates: Sides; colour: number; background: number | null }
 
 interface Film {
   layout: Layout;
+  start: number;
   end: number;
+  tracks: [time: number, distance: number, speed: number][][];
   actors: Actor[];
   messages: [number, string][][];
   bars: Level[][];

@@ -1,27 +1,10 @@
 // Looks up how things stand at one time.
-/* exported title, latest, posesAt, extent */
-"use strict";
+
+import { along, apart, bearing, between, countUpTo } from "./paths.js";
 
 /** @type {[string, Film]} */
-const [title, film] = JSON.parse(document.getElementById("film")?.textContent ?? "");
-const { layout } = film;
-
-/**
- * How many of the items, which are in order of their keys, have a key of at most `most`.
- * @template T
- * @param {T[]} items
- * @param {number} most
- * @param {(item: T) => number} key
- */
-function countUpTo(items, most, key) {
-  let [low, high] = [0, items.length];
-  while (low < high) {
-    const middle = (low + high) >> 1;
-    if (key(items[middle]) <= most) low = middle + 1;
-    else high = middle;
-  }
-  return low;
-}
+export const [title, film] = JSON.parse(document.getElementById("film")?.textContent ?? "");
+export const { layout } = film;
 
 /**
  * The last change up to that time.
@@ -30,30 +13,8 @@ function countUpTo(items, most, key) {
  * @param {number} time
  * @returns {T | undefined}
  */
-function latest(changes, time) {
+export function latest(changes, time) {
   return changes[countUpTo(changes, time, (change) => (Array.isArray(change) ? change[0] : change.time)) - 1];
-}
-
-/** @type {(from: Point, to: Point) => number} */
-const bearing = (from, to) => (Math.atan2(to[1] - from[1], to[0] - from[0]) * 180) / Math.PI;
-
-/** @type {(from: Point, to: Point, share: number) => Point} */
-const between = (from, to, share) => [from[0] + share * (to[0] - from[0]), from[1] + share * (to[1] - from[1])];
-
-/** @type {(from: Point, to: Point) => number} */
-const apart = (from, to) => Math.hypot(to[0] - from[0], to[1] - from[1]);
-
-/**
- * The point and the heading. Before its start a path goes on straight.
- * @param {Path} path
- * @param {number} distance
- * @returns {[Point, number]}
- */
-function along({ points, length, isCircular }, distance) {
-  const at = isCircular ? ((distance % length) + length) % length : Math.min(distance, length);
-  const beyond = Math.min(Math.max(countUpTo(points, at, (point) => point[0]), 1), points.length - 1);
-  const [[start, from], [end, to]] = [points[beyond - 1], points[beyond]];
-  return [between(from, to, end > start ? (at - start) / (end - start) : 1), bearing(from, to)];
 }
 
 /**
@@ -90,6 +51,16 @@ function rearPoint({ wheelbase, path: own, isPulled }, path, distance) {
 }
 
 /**
+ * How far a convoy has come.
+ * @param {number} track
+ * @param {number} time
+ */
+function reading(track, time) {
+  const [since, distance, speed] = latest(film.tracks[track], time) ?? film.tracks[track][0];
+  return distance + speed * (time - since);
+}
+
+/**
  * @param {Actor} actor
  * @param {number} time
  * @returns {Pose | undefined}
@@ -102,8 +73,8 @@ function poseOf(actor, time) {
   let at;
   let heading;
   if (typeof motion[1] === "number") {
-    const [, number, from, speed] = /** @type {Along} */ (motion);
-    const [path, distance] = [layout.paths[number], from + speed * elapsed];
+    const [, number, from, pace] = /** @type {Along} */ (motion);
+    const [path, distance] = [layout.paths[number], from + (Array.isArray(pace) ? reading(pace[0], time) : pace * elapsed)];
     // A wagon that has yet to come on to its path.
     if (distance < -1e-6 && !path.isCircular) return undefined;
     [at, heading] = along(path, distance);
@@ -121,7 +92,7 @@ function poseOf(actor, time) {
  * @param {number} time
  * @returns {Pose[]}
  */
-function posesAt(time) {
+export function posesAt(time) {
   const born = film.actors.slice(0, countUpTo(film.actors, time, (actor) => actor.looks[0].time));
   return born.filter((actor) => actor.gone === null || time < actor.gone).flatMap((actor) => poseOf(actor, time) ?? []);
 }
@@ -130,7 +101,7 @@ function posesAt(time) {
  * The box round all that is drawn, and round where objects go.
  * @returns {Sides}
  */
-function extent() {
+export function extent() {
   const { lines, texts, messages } = layout.drawing;
   const displays = [...layout.bars, ...layout.plots.map((plot) => plot.frame)];
   const points = [

@@ -7,8 +7,12 @@ use crate::layout::{Colour, Layout, Point};
 #[derive(Clone, Debug, Default, Serialize)]
 pub struct Film {
     pub(crate) layout: Layout,
+    /// Before this there is nothing to see.
+    pub(crate) start: f64,
     pub(crate) end: f64,
     pub(crate) actors: Vec<Actor>,
+    /// For each convoy: the times at which its speed changes, how far it has come then, and the speed.
+    pub(crate) tracks: Vec<Vec<(f64, f64, f64)>>,
     /// For each message of the layout, each bar and each plot.
     pub(crate) messages: Vec<Vec<(f64, String)>>,
     pub(crate) bars: Vec<Vec<Level>>,
@@ -40,6 +44,8 @@ pub(crate) struct Actor {
 pub(crate) enum Motion {
     /// The path, the distance along it, and the speed.
     Along(f64, usize, f64, f64),
+    /// The path, and the distance ahead of that track's reading.
+    Carried(f64, usize, f64, [usize; 1]),
     /// The point, the velocity, and the heading.
     Free(f64, Point, Point, f64),
 }
@@ -77,6 +83,7 @@ pub(crate) struct Level {
     pub edges: [f64; 4],
     pub rates: [f64; 4],
     pub colour: Colour,
+    pub background: Option<Colour>,
 }
 
 /// A segment of a plot: when it appears and goes, its ends, and its colour.
@@ -85,21 +92,34 @@ pub(crate) struct Stroke(pub f64, pub Option<f64>, pub [f64; 4], pub Colour);
 
 impl Motion {
     pub(crate) fn time(self) -> f64 {
-        let (Motion::Along(time, ..) | Motion::Free(time, ..)) = self;
+        let (Motion::Along(time, ..) | Motion::Carried(time, ..) | Motion::Free(time, ..)) = self;
         time
     }
 
-    /// The point and the heading at a later time.
-    pub(crate) fn locate(self, layout: &Layout, now: f64) -> (Point, f64) {
+    /// On a path: that, the distance along it at a later time, and the speed.
+    pub(crate) fn progress(self, film: &Film, now: f64) -> Option<(usize, f64, f64)> {
         match self {
-            Motion::Along(time, path, distance, speed) => {
-                layout.paths[path].locate(distance + speed * (now - time))
+            Motion::Along(time, path, from, speed) => {
+                Some((path, from + speed * (now - time), speed))
             }
-            Motion::Free(time, at, velocity, heading) => (
+            Motion::Carried(_, path, offset, [track]) => {
+                let (reading, speed) = film.reading(track, now);
+                Some((path, offset + reading, speed))
+            }
+            Motion::Free(..) => None,
+        }
+    }
+
+    /// The point and the heading at a later time.
+    pub(crate) fn locate(self, film: &Film, now: f64) -> (Point, f64) {
+        if let Motion::Free(time, at, velocity, heading) = self {
+            return (
                 [0, 1].map(|axis| at[axis] + velocity[axis] * (now - time)),
                 heading,
-            ),
+            );
         }
+        let (path, distance, _) = self.progress(film, now).expect("it is on a path");
+        film.layout.paths[path].locate(distance)
     }
 }
 
@@ -121,6 +141,14 @@ impl Actor {
 }
 
 impl Film {
+    /// How far a track has come, and its speed.
+    pub(crate) fn reading(&self, track: usize, now: f64) -> (f64, f64) {
+        let changes = &self.tracks[track];
+        let (time, reading, speed) =
+            changes[changes.partition_point(|own| own.0 <= now).max(1) - 1];
+        (reading + speed * (now - time), speed)
+    }
+
     /// The last time of the trace.
     pub fn end(&self) -> f64 {
         self.end
@@ -130,6 +158,6 @@ impl Film {
     pub fn position(&self, name: &str, time: f64) -> Option<Point> {
         let mut named = self.actors.iter().filter(|actor| actor.name == name);
         let actor = named.find(|actor| actor.gone.is_none_or(|gone| time < gone))?;
-        Some(actor.motion_at(time)?.locate(&self.layout, time).0)
+        Some(actor.motion_at(time)?.locate(self, time).0)
     }
 }

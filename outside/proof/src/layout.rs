@@ -1,5 +1,6 @@
 //! A layout: the drawing, and the classes, paths and displays that a trace names.
 
+use puck_kernel::Diagnostic;
 use serde::Serialize;
 
 pub type Point = [f64; 2];
@@ -25,6 +26,8 @@ pub struct Layout {
     /// It stands in for a layout that there is not, so any class is a dot.
     #[serde(skip)]
     pub(crate) is_blank: bool,
+    #[serde(skip)]
+    pub(crate) warnings: Vec<Diagnostic>,
 }
 
 #[derive(Clone, Debug, Default, Serialize)]
@@ -169,6 +172,7 @@ impl Default for Layout {
             flattening: 0.5,
             residents: Vec::new(),
             is_blank: false,
+            warnings: Vec::new(),
         }
     }
 }
@@ -180,6 +184,19 @@ impl Layout {
             is_blank: true,
             ..Layout::default()
         }
+    }
+
+    /// About the first lines that were passed over.
+    pub fn warnings(&self) -> &[Diagnostic] {
+        &self.warnings
+    }
+
+    /// The position of a path that has a length. A deck's names are in capitals, so any case will do.
+    pub fn path_named(&self, name: &str) -> Option<usize> {
+        let find = |is_it: &dyn Fn(&str) -> bool| {
+            (self.paths.iter()).position(|own| own.length > 0.0 && is_it(&own.name))
+        };
+        find(&|own| own == name).or_else(|| find(&|own| own.eq_ignore_ascii_case(name)))
     }
 
     pub fn path_length(&self, name: &str) -> Option<f64> {

@@ -12,11 +12,12 @@ mod page;
 mod read_layout;
 mod stage;
 mod trace;
+mod traffic;
 mod words;
 
 pub use film::Film;
 pub use layout::{Layout, Point};
-pub use page::page;
+pub use page::{page, page_of};
 use puck_kernel::Diagnostic;
 pub use read_layout::{read_layout, read_layout_to_measure};
 pub use trace::play;

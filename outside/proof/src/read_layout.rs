@@ -1,13 +1,14 @@
 //! Reads a `.lay` file.
 
 use ahash::AHashMap;
+use puck_kernel::Diagnostic;
 
 use crate::Result;
 use crate::layout::{
     Class, Colour, Display, Drawing, Layout, Pane, Path, Plot, Point, Resident, Text, View, arc,
     distance, heading,
 };
-use crate::words::{Words, lines};
+use crate::words::{ACCELERATIONS, MOST_WARNINGS, Words, lines};
 
 const LAYOUT_PIXELS: f64 = 2400.0;
 const CLASS_PIXELS: f64 = 300.0;
@@ -66,8 +67,17 @@ impl Reader {
         }
     }
 
+    fn warn(&mut self, warning: Option<Diagnostic>) {
+        let warnings = &mut self.layout.warnings;
+        warnings.extend(warning.filter(|_| warnings.len() < MOST_WARNINGS));
+    }
+
     /// Tells whether the file goes on.
     fn obey(&mut self, words: &mut Words) -> Result<bool> {
+        if words.peek().eq_ignore_ascii_case("picture") && words.eat("picture") {
+            self.warn(Some(words.pass_over("picture")));
+            return Ok(true);
+        }
         let commands: &[_] = match self.open {
             Open::Path(..) => &["segment", "end", "color"],
             Open::Class(_) => &[
@@ -108,7 +118,9 @@ impl Reader {
             }
             "message" => {
                 let (name, mut message) = (words.name()?, lettering(words, pen)?);
-                if words.peek().eq_ignore_ascii_case("bg") && words.eat("bg") {
+                if ["bg", "bgcolor"].contains(&&*words.peek().to_lowercase())
+                    && words.eat("bgcolor")
+                {
                     message.background = Some(words.colour()?);
                 }
                 words.text();
@@ -122,18 +134,21 @@ impl Reader {
             "segment" => self.segment(words)?,
             "view" => self.view("(Home)", words)?,
             "define" => self.define(words)?,
-            _ => return self.close(words),
+            _ => return Ok(self.close()),
         }
         Ok(true)
     }
 
-    fn close(&mut self, words: &Words) -> Result<bool> {
+    fn close(&mut self) -> bool {
         match std::mem::replace(&mut self.open, Open::Nothing) {
-            Open::Nothing => return Ok(false),
+            Open::Nothing => return false,
             Open::Class(class) => self.layout.classes.push(class),
-            Open::Path(path, _) if path.length <= 0.0 => {
-                return Err(words.error(format!("the path {} has no length", path.name)));
-            }
+            // Proof's editor saves a path that has been named and not yet drawn.
+            Open::Path(path, _) if path.length <= 0.0 => self.layout.paths.push(Path {
+                name: path.name,
+                points: vec![(0.0, [0.0; 2]); 2],
+                ..Path::default()
+            }),
             Open::Path(path, time) => {
                 let speed = time
                     .filter(|&time| time != 0.0)
@@ -141,13 +156,14 @@ impl Reader {
                 self.layout.paths.push(Path { speed, ..path });
             }
         }
-        Ok(true)
+        true
     }
 
     fn define(&mut self, words: &mut Words) -> Result {
         match words.one_of(&[
-            "class", "color", "path", "plot", "view", "window", "active", "font",
+            "class", "color", "path", "plot", "view", "window", "active", "font", "clock",
         ])? {
+            "clock" => self.warn(Some(words.pass_over("clock"))),
             "color" => {
                 let colour = words.colour()?;
                 self.layout.palette[usize::from(colour)] = words.numbers()?;
@@ -156,7 +172,17 @@ impl Reader {
                 .layout
                 .fonts
                 .push((words.number()? as u32, words.name()?.into())),
-            "class" => self.open = Open::Class(class(words)?),
+            "class" => {
+                let mut class = Class {
+                    name: words.name()?.into(),
+                    ..Class::default()
+                };
+                while !words.is_done() {
+                    let warning = class.settings.read(words)?;
+                    self.warn(warning);
+                }
+                self.open = Open::Class(class);
+            }
             "path" => self.open = path(words)?,
             "plot" => self.layout.plots.push(display(words, self.pen)?),
             "view" => self.view(words.name()?, words)?,
@@ -235,7 +261,7 @@ impl Reader {
             colour: None,
             rotation: 0.0,
         };
-        while let Some(option) = words.keyword(&["color", "rotation"]) {
+        while let Some(option) = words.keyword(&["color", "rotation", "rotate"]) {
             match option {
                 "color" => resident.colour = Some(words.colour()?),
                 _ => resident.rotation = words.number()?,
@@ -302,27 +328,21 @@ fn lettering(words: &mut Words, colour: Colour) -> Result<Text> {
     })
 }
 
-fn class(words: &mut Words) -> Result<Class> {
-    let mut class = Class {
-        name: words.name()?.into(),
-        ..Class::default()
-    };
-    while !words.is_done() {
-        class.settings.read(words)?;
-    }
-    Ok(class)
-}
-
 impl crate::layout::Settings {
-    /// One option of `define class` or `set class`.
-    pub(crate) fn read(&mut self, words: &mut Words) -> Result {
+    /// One option of `define class` or `set class`. Gives a warning if it is passed over.
+    pub(crate) fn read(&mut self, words: &mut Words) -> Result<Option<Diagnostic>> {
+        if let Some(option) = words.keyword(&ACCELERATIONS) {
+            let warning = words.addition(option);
+            while words.optional_number().is_some() {}
+            return Ok(Some(warning));
+        }
         match words.one_of(&["directional", "nondirectional", "clearance", "speed", "rgp"])? {
             "clearance" => [self.fore, self.aft] = words.numbers()?,
             "speed" => self.speed = Some(words.number()?),
             "rgp" => self.wheelbase = words.number()?.abs(),
             option => self.is_directional = option == "directional",
         }
-        Ok(())
+        Ok(None)
     }
 }
 
@@ -377,7 +397,7 @@ fn display(words: &mut Words, colour: Colour) -> Result<Plot> {
         None,
     );
     let options = [
-        "bg",
+        "bgcolor",
         "vrange",
         "hrange",
         "unlabeled",
@@ -392,7 +412,7 @@ fn display(words: &mut Words, colour: Colour) -> Result<Plot> {
         match words.keyword(&options) {
             None if bounds.is_none() => bounds = Some(words.numbers()?),
             None => return Err(words.unexpected(&format!("one of {}", options.join(", ")))),
-            Some("bg") => plot.frame.background = Some(words.colour()?),
+            Some("bgcolor") => plot.frame.background = Some(words.colour()?),
             Some(option @ ("vrange" | "hrange")) => {
                 axis = usize::from(option == "vrange");
                 plot.frame.ranges[2 * axis..][..2].copy_from_slice(&words.numbers::<2>()?);

@@ -4,8 +4,11 @@ use std::collections::VecDeque;
 
 use crate::film::{Actor, Film, Motion};
 use crate::layout::{Point, Settings, distance, heading};
+use crate::traffic::{Convoy, Traffic};
 
-const NEAR: f64 = 1e-7;
+pub(crate) const NEAR: f64 = 1e-7;
+/// A page with more changes of motion would not open.
+pub(crate) const MOST_MOTIONS: u64 = 5_000_000;
 
 /// What is known of an object besides its part in the film.
 #[derive(Clone, Debug, Default)]
@@ -23,19 +26,13 @@ pub(crate) struct Role {
     switches: VecDeque<(f64, usize, f64)>,
 }
 
-#[derive(Clone, Debug, Default)]
-struct Traffic {
-    /// On an accumulating path the first is in front.
-    objects: Vec<usize>,
-    is_stale: bool,
-    next_change: Option<f64>,
-}
-
 pub(crate) struct Stage {
     pub film: Film,
     pub now: f64,
     pub roles: Vec<Role>,
-    traffic: Vec<Traffic>,
+    pub traffic: Vec<Traffic>,
+    /// How many have been set.
+    pub motions: u64,
     /// What Proof would warn of, since the last command.
     pub mishaps: Vec<&'static str>,
 }
@@ -48,6 +45,7 @@ impl Stage {
             now: 0.0,
             roles: Vec::new(),
             traffic,
+            motions: 0,
             mishaps: Vec::new(),
         }
     }
@@ -61,22 +59,25 @@ impl Stage {
         Some(
             self.film.actors[id]
                 .motion_at(self.now)?
-                .locate(&self.film.layout, self.now),
+                .locate(&self.film, self.now),
         )
     }
 
     /// The path, the distance along it, and the speed.
     pub(crate) fn progress(&self, id: usize) -> Option<(usize, f64, f64)> {
-        match *self.film.actors[id].motions.last()? {
-            Motion::Along(time, path, from, speed) => {
-                Some((path, from + speed * (self.now - time), speed))
-            }
-            Motion::Free(..) => None,
-        }
+        self.film.actors[id]
+            .motions
+            .last()?
+            .progress(&self.film, self.now)
     }
 
-    fn distance(&self, id: usize) -> f64 {
+    pub(crate) fn distance(&self, id: usize) -> f64 {
         self.progress(id).map_or(0.0, |progress| progress.1)
+    }
+
+    pub(crate) fn set_motion(&mut self, id: usize, motion: Motion) {
+        self.motions += 1;
+        self.actor(id).set_motion(motion);
     }
 
     pub(crate) fn gap(&self, leader: usize, follower: usize) -> f64 {
@@ -97,10 +98,10 @@ impl Stage {
 
     /// Something about the object has changed that may change its speed.
     pub(crate) fn touch(&mut self, id: usize) {
-        self.roles[id]
-            .path
-            .into_iter()
-            .for_each(|path| self.touch_path(path));
+        if let Some(path) = self.roles[id].path {
+            self.single_out(path, id);
+            self.touch_path(path);
+        }
     }
 
     pub(crate) fn touch_path(&mut self, path: usize) {
@@ -108,64 +109,72 @@ impl Stage {
     }
 
     pub(crate) fn leave_path(&mut self, id: usize) {
-        self.touch(id);
         let role = &mut self.roles[id];
         (role.is_blocked, role.start) = (false, None);
         if let Some(path) = role.path.take() {
-            let (objects, facts) = (
-                &mut self.traffic[path].objects,
-                &self.film.layout.paths[path],
-            );
-            if objects[0] != id
+            let (index, facts) = (self.single_out(path, id), &self.film.layout.paths[path]);
+            if index > 0
                 && facts.is_accumulating
                 && !facts.allows_leaps
-                && role.leader.is_none()
+                && self.roles[id].leader.is_none()
             {
                 self.mishaps
                     .push("the object leaves an accumulating path, but is not the first on it");
             }
-            objects.retain(|&other| other != id);
+            self.traffic[path].convoys.remove(index);
+            self.touch_path(path);
         }
+    }
+
+    /// The index at which a convoy that begins there belongs. One that is in the way is parted.
+    fn make_room(&mut self, path: usize, at: f64) -> usize {
+        let (convoys, is_ahead) = (&self.traffic[path].convoys, |id| self.distance(id) > at);
+        let index = convoys.partition_point(|convoy| is_ahead(convoy.last()));
+        let ahead = convoys
+            .get(index)
+            .map_or(0, |own| own.members.partition_point(|&id| is_ahead(id)));
+        if ahead > 0 {
+            self.part(path, index, ahead);
+        }
+        index + usize::from(ahead > 0)
     }
 
     fn enter_path(&mut self, id: usize, path: usize, at: f64, squeezes: bool) {
         self.leave_path(id);
-        let motion = Motion::Along(self.now, path, at, 0.0);
-        self.actor(id).set_motion(motion);
-        let (mut objects, facts) = (
-            std::mem::take(&mut self.traffic[path].objects),
-            &self.film.layout.paths[path],
-        );
+        self.set_motion(id, Motion::Along(self.now, path, at, 0.0));
+        let facts = &self.film.layout.paths[path];
         let (is_accumulating, warns) = (facts.is_accumulating, !facts.allows_leaps);
-        let is_ahead =
-            |&other: &usize| self.distance(other) > at + if squeezes { NEAR } else { -NEAR };
-        let index = if is_accumulating {
-            objects.partition_point(is_ahead)
-        } else {
-            objects.len()
+        let index = match is_accumulating {
+            true => self.make_room(path, at + if squeezes { NEAR } else { -NEAR }),
+            false => self.traffic[path].convoys.len(),
         };
-        objects.insert(index, id);
-        for pair in objects[index.saturating_sub(1)..]
-            .windows(2)
-            .filter(|_| is_accumulating)
-        {
-            let most = self.distance(pair[0]) - self.gap(pair[0], pair[1]);
-            if self.distance(pair[1]) <= most + 1e-3 {
-                continue;
-            } else if squeezes && pair[1] != id {
-                let motion = Motion::Along(self.now, path, most.max(0.0), 0.0);
-                self.actor(pair[1]).set_motion(motion);
+        self.traffic[path].convoys.insert(index, Convoy::of(id));
+        self.roles[id].path = Some(path);
+        self.touch_path(path);
+        for behind in (index.max(1)..).take_while(|_| is_accumulating) {
+            let Some([leader, follower]) = self.traffic[path].convoys.get(behind - 1..=behind)
+            else {
+                break;
+            };
+            let (leader, follower) = (leader.last(), follower.first());
+            let most = self.distance(leader) - self.gap(leader, follower);
+            let is_too_near = self.distance(follower) > most + 1e-3;
+            if is_too_near && squeezes && follower != id {
+                self.single_out(path, follower);
+                self.set_motion(follower, Motion::Along(self.now, path, most.max(0.0), 0.0));
                 self.mishaps.extend(
                     (warns && most < 0.0)
                         .then_some("an object is squeezed off the start of the path"),
                 );
-            } else if warns && pair.contains(&id) {
+                continue;
+            } else if is_too_near && warns {
                 self.mishaps
                     .push("the object is placed closer to another than their clearances allow");
             }
+            if follower != id {
+                break;
+            }
         }
-        (self.traffic[path].objects, self.roles[id].path) = (objects, Some(path));
-        self.touch(id);
     }
 
     /// Its wagons follow when they come to where it has left its last path.
@@ -203,6 +212,7 @@ impl Stage {
 
     pub(crate) fn attach(&mut self, id: usize, leader: usize) {
         self.detach(id);
+        self.touch(leader);
         (self.roles[id].leader, self.roles[leader].wagon) = (Some(leader), Some(id));
         match (self.progress(leader), self.locate(leader)) {
             (Some((path, at, _)), _) => {
@@ -240,7 +250,7 @@ impl Stage {
             let changes = self.traffic.iter().enumerate();
             let changes = changes.filter_map(|(path, traffic)| Some((traffic.next_change?, path)));
             match changes.min_by(|one, other| one.0.total_cmp(&other.0)) {
-                Some((time, path)) if time <= to => {
+                Some((time, path)) if time <= to && self.motions <= MOST_MOTIONS => {
                     self.now = time;
                     self.touch_path(path);
                 }
@@ -251,7 +261,7 @@ impl Stage {
 
     /// Gives each object on the path its speed, and finds when one of them next changes.
     fn settle(&mut self, path: usize) {
-        for id in self.traffic[path].objects.clone() {
+        for id in Vec::from_iter(self.traffic[path].convoys.iter().map(Convoy::first)) {
             let at = self.distance(id);
             if let Some((left_at, next, from)) = self.roles[id]
                 .switches
@@ -261,23 +271,48 @@ impl Stage {
             }
         }
         self.traffic[path].is_stale = false;
-        let (mut ahead, mut soonest) = (None, f64::INFINITY);
-        for index in 0..self.traffic[path].objects.len() {
-            let id = self.traffic[path].objects[index];
+        let (mut index, mut soonest, lags) =
+            (0, f64::INFINITY, self.film.layout.paths[path].lag > 0.0);
+        while let Some(id) = self.traffic[path].convoys.get(index).map(Convoy::first) {
+            let ahead = index
+                .checked_sub(1)
+                .map(|ahead| self.traffic[path].convoys[ahead].last());
             let (speed, lasts) = self.pace(path, id, ahead);
-            let (_, at, former) = self.progress(id).expect("it is on a path");
-            if speed != former {
-                let motion = Motion::Along(self.now, path, at, speed);
-                self.actor(id).set_motion(motion);
+            let wish = self.roles[id]
+                .speed
+                .unwrap_or(self.film.layout.paths[path].speed);
+            // Going backwards, the last comes to the end first. After a lag, each starts by itself.
+            let is_alone = wish < 0.0 || lags && (speed == 0.0 || speed != wish);
+            if is_alone {
+                self.part(path, index, 1);
+            } else if speed != wish {
+                self.part_at_first_gap(path, index);
+            }
+            if self
+                .progress(id)
+                .is_some_and(|progress| progress.2 != speed)
+            {
+                self.set_convoy_speed(path, index, speed);
                 self.roles[id]
                     .wagon
                     .into_iter()
                     .for_each(|wagon| self.touch(wagon));
             }
-            (ahead, soonest) = (Some(id), soonest.min(lasts));
+            let joins = !is_alone && ahead.is_some_and(|ahead| self.are_alike(ahead, id));
+            index += usize::from(!(joins && self.couple(path, index, speed == wish)));
+            soonest = soonest.min(lasts);
         }
         let next = (self.now + soonest).max(self.now.next_up());
         self.traffic[path].next_change = next.is_finite().then_some(next);
+    }
+
+    /// Whether two objects on a path have one speed and one wish, and neither is part of a train.
+    fn are_alike(&self, one: usize, other: usize) -> bool {
+        let is_plain =
+            |role: &Role| role.leader.or(role.wagon).is_none() && role.switches.is_empty();
+        let [one, other] =
+            [one, other].map(|id| (&self.roles[id], self.progress(id).map(|own| own.2)));
+        is_plain(one.0) && is_plain(other.0) && (one.0.speed, one.1) == (other.0.speed, other.1)
     }
 
     /// An object's speed, and for how long that will last.

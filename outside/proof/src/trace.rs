@@ -1,25 +1,30 @@
 //! Reads an `.atf` file, and obeys its commands.
 
+mod displays;
+
 use ahash::AHashMap;
 use puck_kernel::{Diagnostic, UNNUMBERED};
 
 use crate::Result;
-use crate::film::{Actor, Film, Level, Look, Motion, Rear, Stroke};
+use crate::film::{Actor, Film, Look, Motion, Rear};
 use crate::layout::{Class, Layout, arc, distance};
-use crate::stage::{Role, Stage};
-use crate::words::{Words, lines};
+use crate::stage::{MOST_MOTIONS, Role, Stage};
+use crate::words::{ACCELERATIONS, MOST_WARNINGS, Words, lines};
 
 const COMMANDS: [&str; 16] = [
     "time", "dt", "end", "create", "destroy", "place", "move", "rotate", "attach", "detach", "set",
     "write", "plot", "play", "sound", "syscall",
 ];
-const MOST_WARNINGS: usize = 10;
 
 struct Player {
     stage: Stage,
     ids: AHashMap<String, usize>,
     /// For each plot the first stroke that has not been cleared, and those with numbers.
     plots: Vec<(usize, AHashMap<u32, usize>)>,
+    /// About the line in hand.
+    addition: Option<Diagnostic>,
+    /// A command has changed what is seen.
+    has_begun: bool,
 }
 
 /// Gives the warnings too. `source` is the number that their spans get.
@@ -39,12 +44,24 @@ pub fn play(layout: Layout, trace: &str, source: u32) -> Result<(Film, Vec<Diagn
             command => player.obey(command, &mut words)?,
         }
         words.finish()?;
+        if player.stage.motions > MOST_MOTIONS {
+            let error = words.error(format!(
+                "the trace has more than {MOST_MOTIONS} changes of motion, which no page could hold"
+            ));
+            return Err(error.with_help(
+                "animate a shorter stretch, or take the lag from a path with a long queue",
+            ));
+        }
         let mishaps = player
             .stage
             .mishaps
             .drain(..)
             .map(|mishap| words.warning(mishap));
-        warnings.extend(mishaps.take(MOST_WARNINGS - warnings.len()));
+        warnings.extend(
+            mishaps
+                .chain(player.addition.take())
+                .take(MOST_WARNINGS - warnings.len()),
+        );
         if has_ended {
             break;
         }
@@ -60,6 +77,11 @@ pub fn play(layout: Layout, trace: &str, source: u32) -> Result<(Film, Vec<Diagn
     stage.advance(stage.now);
     Ok((
         Film {
+            start: if stage.film.start < stage.now || player.has_begun {
+                stage.film.start
+            } else {
+                0.0
+            },
             end: stage.now,
             ..stage.film
         },
@@ -84,6 +106,8 @@ impl Player {
             stage: Stage::new(film),
             ids: AHashMap::default(),
             plots,
+            addition: None,
+            has_begun: false,
         };
         for resident in residents {
             let id = player.create(&resident.name, resident.class);
@@ -103,6 +127,7 @@ impl Player {
     }
 
     fn obey(&mut self, command: &str, words: &mut Words) -> Result {
+        self.has_begun |= !["time", "dt", "create", "set"].contains(&command);
         match command {
             "time" | "dt" => self.pass_time(command == "dt", words)?,
             "create" => {
@@ -158,6 +183,9 @@ impl Player {
         let time = words.number()? + if is_relative { now } else { 0.0 };
         if time < now {
             return Err(words.error(format!("the clock cannot go back from {now}")));
+        }
+        if now == self.stage.film.start && (jumps || !self.has_begun) {
+            self.stage.film.start = time;
         }
         self.stage.film.jumps.extend(jumps.then_some((now, time)));
         self.stage.advance(time);
@@ -285,6 +313,9 @@ impl Player {
     fn place_on(&mut self, id: usize, words: &mut Words) -> Result {
         let (path, mut at, mut squeezes) = (self.path(words)?, 0.0, false);
         let length = self.layout().paths[path].length;
+        if length == 0.0 {
+            return Err(words.error("this path has no length, so nothing can be placed on it"));
+        }
         while let Some(option) = words.keyword(&["at", "squeeze", "before", "after", "rgp"]) {
             match option {
                 "squeeze" => squeezes = true,
@@ -339,8 +370,22 @@ impl Player {
             .stage
             .locate(id)
             .ok_or_else(|| words.error("an object must be placed before it moves"))?;
-        let (is_speed, amount, mut to) =
-            (words.eat("speed"), words.not_negative()?, words.numbers()?);
+        let (is_speed, mut amount) = (words.eat("speed"), words.not_negative()?);
+        if is_speed && words.eat("endspeed") {
+            self.stage
+                .mishaps
+                .push("the move takes its right time, but is shown at an even speed");
+            amount = amount.midpoint(words.not_negative()?);
+        }
+        let mut to = match words.eat("into") {
+            true => {
+                let place = self.stage.locate(self.object(words)?);
+                place
+                    .ok_or_else(|| words.error("this object has not been placed"))?
+                    .0
+            }
+            false => words.numbers()?,
+        };
         if words.eat("relative") {
             to = [from[0] + to[0], from[1] + to[1]];
         }
@@ -387,71 +432,6 @@ impl Player {
         Ok(())
     }
 
-    fn write(&mut self, words: &mut Words) -> Result {
-        let now = self.stage.now;
-        let Some((name, object)) = words
-            .peek()
-            .strip_suffix(')')
-            .and_then(|word| word.split_once('('))
-        else {
-            let messages = self.layout().drawing.messages.iter();
-            let index = words.known("message", messages.map(|message| &*message.text))?;
-            self.stage.film.messages[index].push((now, words.text().into()));
-            return Ok(());
-        };
-        words.name()?;
-        let id = self.named(object, words)?;
-        let class = self
-            .stage
-            .actor(id)
-            .looks
-            .last()
-            .map_or(0, |look| look.class);
-        if self.layout().classes[class]
-            .drawing
-            .messages
-            .iter()
-            .all(|message| message.text != name)
-        {
-            return Err(words.error(format!("the class of this object has no message {name}")));
-        }
-        self.stage
-            .actor(id)
-            .notes
-            .push((now, name.into(), words.text().into()));
-        Ok(())
-    }
-
-    fn plot(&mut self, words: &mut Words) -> Result {
-        let (film, now) = (&mut self.stage.film, self.stage.now);
-        let index = words.known(
-            "plot",
-            film.layout.plots.iter().map(|plot| &*plot.frame.name),
-        )?;
-        let (strokes, (first, numbered)) = (&mut film.plots[index], &mut self.plots[index]);
-        if words.eat("clear") {
-            strokes[*first..]
-                .iter_mut()
-                .for_each(|stroke| _ = stroke.1.get_or_insert(now));
-            *first = strokes.len();
-            return Ok(());
-        }
-        if let Some(former) = words
-            .tag()
-            .and_then(|tag| numbered.insert(tag, strokes.len()))
-        {
-            strokes[former].1.get_or_insert(now);
-        }
-        let ends = words.numbers()?;
-        let colour = if words.eat("color") {
-            words.colour()?
-        } else {
-            film.layout.plots[index].data
-        };
-        strokes.push(Stroke(now, None, ends, colour));
-        Ok(())
-    }
-
     fn set(&mut self, words: &mut Words) -> Result {
         let subjects = [
             "object",
@@ -462,6 +442,7 @@ impl Player {
             "viewing_speed",
             "hertz",
             "rotation_resolution",
+            "date",
         ];
         let (subject, now) = (
             if self.ids.contains_key(words.peek()) {
@@ -475,7 +456,7 @@ impl Player {
             None | Some("object") => self.set_object(words)?,
             Some("class") => {
                 let class = self.class(words)?;
-                self.layout().classes[class].settings.read(words)?;
+                self.addition = self.layout().classes[class].settings.read(words)?;
             }
             Some("path") => {
                 let index = self.path(words)?;
@@ -494,6 +475,7 @@ impl Player {
                 self.stage.film.views.push((now, view));
             }
             Some("viewing_speed") => self.stage.film.speeds.push((now, words.not_negative()?)),
+            Some("date") => self.addition = Some(words.pass_over("date")),
             Some(_) => _ = words.text(),
         }
         Ok(())
@@ -512,7 +494,15 @@ impl Player {
             "userinfo",
             "usertitle",
         ];
-        match words.one_of(&options)? {
+        if let Some(option) = words.keyword(&ACCELERATIONS) {
+            self.addition = Some(words.pass_over(option));
+            return Ok(());
+        }
+        let option = words.one_of(&options)?;
+        if ["class", "speed", "travel", "clearance"].contains(&option) {
+            self.stage.touch(id);
+        }
+        match option {
             "color" if words.eat("class") => self.look(id).colour = None,
             "color" => self.look(id).colour = Some(words.colour()?),
             "class" => {
@@ -547,7 +537,6 @@ impl Player {
             "userinfo" => self.look(id).info = words.text().into(),
             _ => self.look(id).title = words.text().into(),
         }
-        self.stage.touch(id);
         Ok(())
     }
 
@@ -566,44 +555,6 @@ impl Player {
         ) {
             self.stage.move_to(id, at, 0.0, None);
         }
-        Ok(())
-    }
-
-    fn set_bar(&mut self, words: &mut Words) -> Result {
-        const EDGES: [&str; 4] = ["left", "right", "bottom", "top"];
-        let (film, time) = (&mut self.stage.film, self.stage.now);
-        let index = words.known("bar", film.layout.bars.iter().map(|bar| &*bar.name))?;
-        let bar = &film.layout.bars[index];
-        let full = Level {
-            time,
-            edges: bar.ranges,
-            rates: [0.0; 4],
-            colour: bar.colour,
-        };
-        let mut level = film.bars[index].last().map_or(full, |last| Level {
-            time,
-            edges: [0, 1, 2, 3]
-                .map(|edge| last.edges[edge] + last.rates[edge] * (time - last.time)),
-            ..*last
-        });
-        while !words.is_done() {
-            if words.eat("color") {
-                level.colour = words.colour()?;
-                continue;
-            }
-            let named = words.keyword(&EDGES);
-            let edge = EDGES
-                .iter()
-                .position(|&edge| Some(edge) == named)
-                .unwrap_or(3);
-            let (value, has_rate) = (words.optional_number(), words.eat("rate"));
-            if value.is_none() && !has_rate {
-                return Err(words.unexpected("a level or a rate"));
-            }
-            level.edges[edge] = value.unwrap_or(level.edges[edge]);
-            level.rates[edge] = if has_rate { words.number()? } else { 0.0 };
-        }
-        film.bars[index].push(level);
         Ok(())
     }
 }

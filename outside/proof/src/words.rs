@@ -5,6 +5,9 @@ use puck_kernel::{Diagnostic, Span, UNNUMBERED};
 use crate::Result;
 use crate::layout::Colour;
 
+pub(crate) const MOST_WARNINGS: usize = 10;
+/// Options of objects and classes that Proof 5 has added.
+pub(crate) const ACCELERATIONS: [&str; 3] = ["acceleration", "deceleration", "acd"];
 const ALIASES: [&str; 7] = ["blue", "red", "white", "yellow", "pink", "tan", "green"];
 /// Beyond this a number is of no use in a drawing, and its squares and sums stay finite.
 const LARGEST: f64 = 1e15;
@@ -21,7 +24,9 @@ pub(crate) fn lines(text: &str, source: u32) -> impl Iterator<Item = Words<'_>> 
     let mut offset = 0;
     let text = text.split('\x1a').next().unwrap_or_default();
     text.split_inclusive('\n').filter_map(move |line| {
-        let (start, rest) = (offset, line.trim_end());
+        // Later versions of Proof hide their additions from the earlier in such comments.
+        let own = line.strip_prefix("*[new]").unwrap_or(line);
+        let (start, rest) = (offset + (line.len() - own.len()) as u32, own.trim_end());
         offset += line.len() as u32;
         let last = Span {
             source,
@@ -66,6 +71,18 @@ impl<'a> Words<'a> {
 
     pub(crate) fn warning(&self, message: impl Into<String>) -> Diagnostic {
         *Diagnostic::warning(UNNUMBERED, self.last, message)
+    }
+
+    /// For what Proof 5 has added. The rest of the line is left unread.
+    pub(crate) fn pass_over(&mut self, word: &str) -> Diagnostic {
+        self.text();
+        self.addition(word)
+    }
+
+    pub(crate) fn addition(&self, word: &str) -> Diagnostic {
+        self.warning(format!(
+            "`{word}` is passed over: the player does not have this addition of Proof 5"
+        ))
     }
 
     pub(crate) fn unexpected(&mut self, wanted: &str) -> Box<Diagnostic> {
