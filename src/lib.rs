@@ -31,8 +31,11 @@ mod disk;
 mod loading;
 #[cfg(feature = "cli")]
 mod released;
+mod shelf;
 
-pub use api::{Compiler, Error, Experiment, Message, Model, Outcome, Run, Study};
+pub use api::{
+    Compiler, Error, Examined, Experiment, Message, Model, Outcome, Run, Study, text_of,
+};
 pub use dialect::Dialect;
 pub use puck_base::report::{Cell, Report, Section};
 pub use puck_base::{Limit, Limits};

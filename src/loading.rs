@@ -11,6 +11,7 @@ use puck_base::{
 use puck_model::{Analysis, Language};
 
 use crate::dialect::{Choice, Dialect};
+use crate::shelf::Shelf;
 use crate::{Error, disk};
 
 /// The first stands for both dialects of GPSS, and is that of any file which none claims.
@@ -35,6 +36,8 @@ pub(crate) struct Loading {
     /// Takes what a model prints while it compiles.
     pub(crate) tell: fn(&str),
     pub(crate) editing: Option<Editing>,
+    /// If there is one, no file is read from the disk.
+    pub(crate) shelf: Option<Arc<Shelf>>,
 }
 
 /// Gives the text of a file that an editor has open. A model is analysed there as soon as it is
@@ -60,6 +63,7 @@ impl Default for Loading {
             choice: Choice::default(),
             tell: |_| {},
             editing: None,
+            shelf: None,
         }
     }
 }
@@ -78,6 +82,7 @@ pub(crate) struct Loaded {
     pub(crate) note: Option<String>,
     /// Whether GPSS World has saved the file.
     pub(crate) is_saved: bool,
+    pub(crate) shelf: Option<Arc<Shelf>>,
 }
 
 impl Loading {
@@ -100,6 +105,11 @@ impl Loading {
 
     /// The file that a name stands for, its text, and whether GPSS World has saved it.
     pub(crate) fn read(&self, path: &Path) -> Result<(PathBuf, Decoded, bool), Error> {
+        if let Some(shelf) = &self.shelf {
+            let text = shelf.read(&path.to_string_lossy());
+            let text = text.map_err(|cause| Error::Unreadable(path.into(), cause))?;
+            return Ok((path.into(), puck_base::decode(text.as_bytes()), false));
+        }
         let path = self.locate(path);
         match disk::read_model(&path, &self.limits) {
             Ok((source, is_saved)) => Ok((path, source, is_saved)),
@@ -122,6 +132,12 @@ impl Loading {
     pub(crate) fn analyse(&self, path: &Path, source: &Decoded, is_saved: bool) -> Loaded {
         let mut files = vec![path.to_owned()];
         let mut insert = |from: &str, name: &str| {
+            if let Some(shelf) = &self.shelf {
+                let find = |name| shelf.find(Path::new(from), name);
+                let completed = format!("{name}.gps");
+                let (found, text) = find(name).or_else(|_| find(&completed))?;
+                return Ok((found.display().to_string(), text));
+            }
             let folders = [disk::folder_of(Path::new(from)), Path::new("")];
             let exact = disk::find(name, folders)?;
             let completed = disk::find(&format!("{name}.gps"), folders)?;
@@ -145,6 +161,7 @@ impl Loading {
             tell: self.tell,
             is_confined: self.editing.is_some(),
             inputs: BTreeSet::new(),
+            shelf: self.shelf.clone(),
         }));
         let mut analyse = |language: &dyn Language| {
             language.analyse(input, &self.limits, &mut insert, compiling.clone())
@@ -168,6 +185,7 @@ impl Loading {
             dialect,
             note,
             is_saved,
+            shelf: self.shelf.clone(),
         }
     }
 
@@ -196,6 +214,7 @@ impl Loading {
             dialect: Some(Dialect::H),
             note: None,
             is_saved: false,
+            shelf: None,
             analysis: self.typed_language().analyse(
                 input,
                 &self.limits,
@@ -225,6 +244,9 @@ impl Loaded {
 
     /// Finds data files in the working folder, or else beside the model.
     pub(crate) fn reader(&self, limits: &Limits) -> puck_model::Reader {
+        if let Some(shelf) = self.shelf.clone() {
+            return Arc::new(move |name| shelf.read(name));
+        }
         let (folder, limits) = (disk::folder_of(&self.path).to_owned(), limits.clone());
         Arc::new(move |name| {
             Ok(disk::read_text(&disk::find(name, [Path::new(""), &folder])?, &limits)?.text)
@@ -239,6 +261,7 @@ struct Compiling {
     tell: fn(&str),
     is_confined: bool,
     inputs: BTreeSet<PathBuf>,
+    shelf: Option<Arc<Shelf>>,
 }
 
 impl Compiling {
@@ -259,6 +282,9 @@ impl Compiling {
 impl Host for Compiling {
     fn perform(&mut self, _: u64, request: Request) -> io::Result<Option<String>> {
         match request {
+            Request::ReadFile(name) if let Some(shelf) = &self.shelf => {
+                return shelf.read(name).map(Some);
+            }
             Request::ReadFile(name) => {
                 let path = self.find(name)?;
                 let text = disk::read_text(&path, &self.limits)?.text;

@@ -77,6 +77,7 @@ pub mod model {
                 dialect: None,
                 note: None,
                 is_saved: false,
+                shelf: None,
                 analysis: match &self.compiled {
                     Compiled::Deck(deck) => Analysis::new((**deck).clone()),
                     Compiled::Program(program) => Analysis::new((**program).clone()),

@@ -15,7 +15,7 @@ fn now() -> ZonedDateTime {
     use jiff::tz::{Offset, TimeZone};
     let minutes_behind = js_sys::Date::new_0().get_timezone_offset();
     let offset = Offset::from_seconds(-60 * minutes_behind as i32).unwrap_or(Offset::UTC);
-    jiff::Timestamp::now().to_zoned(TimeZone::fixed(offset))
+    ZonedDateTime::new(jiff::Timestamp::now(), TimeZone::fixed(offset))
 }
 
 /// The local date and time, in a format of `strftime`.

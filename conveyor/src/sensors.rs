@@ -37,6 +37,11 @@ impl<T: Copy + PartialEq> Conveyor<T> {
         Ok(())
     }
 
+    /// The name and the position of each, and the load that covers it.
+    pub fn sensors(&self) -> impl Iterator<Item = (T, f64, Option<T>)> {
+        (self.sensors.iter()).map(|sensor| (sensor.name, sensor.position, sensor.load))
+    }
+
     #[inline]
     pub(crate) fn sense(&mut self) {
         if self.agenda.is_some() {

@@ -22,6 +22,9 @@ impl Books for DeckBooks {
         if settings.wants_reports {
             library::want_data(machine);
         }
+        if let Some((world, _)) = machine.library_and_core::<World>() {
+            world.wants_classes = settings.wants_classes;
+        }
         if settings.weighs_capacities {
             library::weigh_capacities(machine);
         }

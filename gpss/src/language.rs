@@ -67,6 +67,10 @@ impl Language for GpssH {
 }
 
 impl puck_model::Model for Compilation {
+    fn topics(&self) -> Vec<puck_base::Topic> {
+        self.topics.clone()
+    }
+
     fn sources(&self) -> &Sources {
         Compilation::sources(self)
     }
@@ -133,6 +137,7 @@ impl puck_model::Model for Compilation {
             let label = self.model.symbol(Class::Block, version.block as i32);
             block.label = label.unwrap_or_default().into();
             block.text.clone_from(&version.text);
+            block.span = Some(version.span);
             block.is_source = ways.source.is_some();
             block.goes_on = ways.goes_on;
             for exit in ways

@@ -18,6 +18,8 @@ pub struct Block {
     pub label: String,
     /// The statement, without label and comment. It is only for showing.
     pub text: String,
+    /// Where that stands.
+    pub span: Option<puck_base::Span>,
     /// Whether pucks are born here.
     pub is_source: bool,
     /// Whether a puck can go on to the block with the next number.

@@ -5,9 +5,9 @@ use std::time::Duration;
 
 use puck_base::report::{Cell, Report, Section};
 use puck_base::{Sources, Span};
-use puck_kernel::{Machine, PuckId};
+use puck_kernel::{Machine, PuckId, PuckState};
 
-use crate::{Answer, complaint};
+use crate::{Answer, Mover, Scene, Spot, complaint};
 
 /// An expression that a language has compiled.
 pub type Question = Box<dyn Any>;
@@ -65,9 +65,21 @@ pub trait Inspector {
         }
     }
 
-    /// The block of the [`crate::Flow`] that a puck has entered last, and whether it has ended there.
-    fn last_block(&self, _machine: &Machine, _puck: PuckId) -> Option<(u32, bool)> {
-        None
+    /// Adds the pucks to a scene, with any blocks and entities of the language's own.
+    fn depict(&self, machine: &Machine, scene: &mut Scene) {
+        scene
+            .movers
+            .extend(machine.core().pucks().filter_map(|puck| {
+                let spot = Spot::Statement(self.position(machine, puck).1?);
+                let mut mover = Mover::new(puck, self.number(machine, puck)?, spot);
+                mover.is_refused = machine.core().state(puck) == PuckState::Blocked;
+                Some(mover)
+            }));
+    }
+
+    /// The names and the values of a puck's parameters or attributes.
+    fn portrait(&self, _machine: &Machine, _puck: PuckId) -> Vec<(String, Cell)> {
+        Vec::new()
     }
 
     /// The time, with the language's word for it.

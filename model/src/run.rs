@@ -12,7 +12,7 @@ use puck_stats::{Gauge, Seeding, Spread};
 
 use crate::inspector::Plain;
 use crate::watchdog::Watchdog;
-use crate::{Answer, Books, Hooks, Inspector, Services, Watched, complaint};
+use crate::{Answer, Books, Hooks, Inspector, Scene, Services, Watched, complaint};
 
 /// A few hundredths of a second.
 const SLICE: u64 = 500_000;
@@ -225,6 +225,40 @@ impl Run {
         };
         self.machine.core_mut().pause_before(None);
         outcome
+    }
+
+    /// Runs a stepped run through all that is due up to and at that time. At each trap, and after each
+    /// slice, `goes_on` is asked. Tells whether the run has got there without an end or a no.
+    pub fn pass_instant(
+        &mut self,
+        time: f64,
+        traps: &Traps,
+        mut goes_on: impl FnMut(&Run, Halt) -> bool,
+    ) -> Result<bool, Trouble> {
+        self.machine
+            .core_mut()
+            .pause_before(Some(Time(time.next_up())));
+        let outcome = loop {
+            self.is_idle = false;
+            match self.advance(self.slice(), Some(traps)) {
+                Ok(Halt::Finished) => break Ok(false),
+                Ok(_) if self.is_idle => break Ok(true),
+                Ok(halt) if !goes_on(self, halt) => break Ok(false),
+                Ok(_) => {}
+                Err(trouble) => break Err(trouble),
+            }
+        };
+        self.machine.core_mut().pause_before(None);
+        outcome
+    }
+
+    /// What a picture of a stepped run shows.
+    pub fn scene(&self) -> Scene {
+        let (inspector, mut scene) = (self.inspector(), Scene::default());
+        inspector.depict(&self.machine, &mut scene);
+        let number = |puck| inspector.number(&self.machine, puck);
+        (self.books().iter()).for_each(|books| books.depict(&self.machine, &number, &mut scene));
+        scene
     }
 
     /// One slice without traps, after which any trouble has been announced.

@@ -5,10 +5,10 @@ use std::sync::Arc;
 
 use puck_base::report::Report;
 use puck_base::{Diagnostic, SharedHost};
-use puck_kernel::{Expr, Machine, Stmt};
+use puck_kernel::{Expr, Machine, PuckId, Stmt};
 use puck_stats::{Gauge, Spread};
 
-use crate::{Answer, Inspector, Settings, Trouble, Watched, complaint};
+use crate::{Answer, Inspector, Scene, Settings, Trouble, Watched, complaint};
 
 /// A language's words and figures for a run. All state is in the machine.
 pub trait Services: Send + Sync {
@@ -144,6 +144,15 @@ pub trait Books: Send + Sync {
     /// What is to be said if one of its random streams has drawn the numbers of another.
     fn overlap(&self, _machine: &Machine) -> Option<String> {
         None
+    }
+
+    /// Adds to a scene what the language's [`Inspector`] does not know of. `number` is that one's.
+    fn depict(
+        &self,
+        _machine: &Machine,
+        _number: &dyn Fn(PuckId) -> Option<i64>,
+        _scene: &mut Scene,
+    ) {
     }
 
     /// What a debugger shows for that subject, if it is one of this library's.

@@ -23,6 +23,8 @@ pub struct Settings {
     pub wants_figures: bool,
     /// The reports that the model prints are wanted as data, whatever layout it gives them.
     pub wants_reports: bool,
+    /// Tables in reports have the definitions of their classes, as they have with `wants_reports`.
+    pub wants_classes: bool,
     /// A storage's utilisation is a share of each capacity that it had, and not of the last.
     pub weighs_capacities: bool,
     /// For each parameter that takes a text: its name as it is in `values`, and the texts. Its value

@@ -1,5 +1,6 @@
 //! Reads commands: from a terminal with history and completion, or else line by line.
 
+use std::collections::VecDeque;
 use std::io::{self, BufRead, IsTerminal, Read};
 use std::path::PathBuf;
 
@@ -22,6 +23,8 @@ pub enum Input {
 pub enum Editor {
     Terminal(Box<rustyline::Editor<Words, FileHistory>>),
     Pipe,
+    /// By a program that has a prompt of its own.
+    Given(VecDeque<String>),
 }
 
 /// `PUCK_HISTORY`, or a file in the home folder.
@@ -67,6 +70,9 @@ impl Editor {
     }
 
     pub fn read(&mut self, prompt: &str) -> io::Result<Input> {
+        if let Editor::Given(lines) = self {
+            return Ok(lines.pop_front().map_or(Input::End, Input::Line));
+        }
         let Editor::Terminal(editor) = self else {
             let mut bytes = Vec::new();
             if io::stdin()

@@ -20,6 +20,7 @@ use puck_model::Draft;
 #[doc(hidden)]
 pub use released::*;
 pub use session::converse;
+pub use session::guest::Debugger;
 
 /// Where a model's text is.
 #[derive(Clone, Copy, Debug)]

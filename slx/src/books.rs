@@ -2,8 +2,8 @@
 
 use puck_base::SharedHost;
 use puck_base::report::Report;
-use puck_kernel::{Expr, Machine, Stmt};
-use puck_model::{Books, Settings, Watched};
+use puck_kernel::{Expr, Machine, PuckId, Stmt};
+use puck_model::{Books, Scene, Settings, Watched};
 use puck_stats::{Gauge, Spread};
 
 use crate::natives::run;
@@ -68,6 +68,13 @@ impl Books for ProgramBooks {
 
     fn overlap(&self, machine: &Machine) -> Option<String> {
         random::overlap(machine.library()?, machine.core())
+    }
+
+    fn depict(&self, machine: &Machine, number: &dyn Fn(PuckId) -> Option<i64>, scene: &mut Scene) {
+        if let Some(runtime) = machine.library::<Runtime>() {
+            runtime.depict_entities(machine.core(), number, scene);
+            runtime.depict_conveyors(machine.core(), number, scene);
+        }
     }
 
     fn display(&self, machine: &Machine, subject: &str) -> Option<Report> {

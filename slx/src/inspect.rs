@@ -1,5 +1,7 @@
 //! What a debugger can learn about a running program, and change in it.
 
+mod portrait;
+
 use std::cell::RefCell;
 use std::sync::Arc;
 

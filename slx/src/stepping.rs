@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use puck_base::report::{Cell, Report};
 use puck_kernel::{Machine, PuckId, PuckState, Sources, Span};
-use puck_model::{Answer, Question};
+use puck_model::{Answer, Mover, Question, Scene, Spot};
 
 use crate::inspect::{self, Inspector};
 
@@ -64,6 +64,21 @@ impl puck_model::Inspector for Stepper {
             }),
             span,
         )
+    }
+
+    fn depict(&self, machine: &Machine, scene: &mut Scene) {
+        let core = machine.core();
+        scene.movers.extend(core.pucks().filter_map(|puck| {
+            let spot = Spot::Statement(self.inspector.place(machine, puck)?);
+            let mut mover = Mover::new(puck, self.number(machine, puck)?, spot);
+            mover.is_refused = core.state(puck) == PuckState::Blocked;
+            mover.digest = self.inspector.digest(machine, puck);
+            Some(mover)
+        }));
+    }
+
+    fn portrait(&self, machine: &Machine, puck: PuckId) -> Vec<(String, Cell)> {
+        self.inspector.portrait(machine, puck)
     }
 
     fn locate(&self, name: &str) -> Answer<Vec<Span>> {

@@ -1,14 +1,16 @@
 //! The choices that are made before a model is read.
 
 use std::path::Path;
+use std::sync::Arc;
 
 use puck_base::{Limits, Severity, Silence};
-use puck_model::Language;
+use puck_model::{Draft, Language};
 
 use super::stack::with_room;
-use super::{Error, Message, Model};
+use super::{Error, Examined, Message, Model};
 use crate::Dialect;
 use crate::loading::{Loaded, Loading};
+use crate::shelf::Shelf;
 
 /// Loads models with other limits, fewer warnings or more languages than [`Model::load`] has.
 ///
@@ -67,6 +69,42 @@ impl Compiler {
         self
     }
 
+    /// Models read only these texts, by name and in any letter case, and nothing from the disk.
+    ///
+    /// ```
+    /// let deck = "  SIMULATE\n  INSERT ending\n  END";
+    /// let files = [("m.gps", deck), ("Ending.gps", "  GENERATE 7\n  TERMINATE 1\n  START 2")];
+    /// assert_eq!(puck::Compiler::new().files(files).load("m.gps")?.run()?.clock(), 14.0);
+    /// # Ok::<(), puck::Error>(())
+    /// ```
+    pub fn files(
+        mut self,
+        files: impl IntoIterator<Item = (impl Into<String>, impl Into<String>)>,
+    ) -> Compiler {
+        let files = files
+            .into_iter()
+            .map(|(name, text)| (name.into(), text.into()));
+        self.loading.shelf = Some(Arc::new(Shelf(files.collect())));
+        self
+    }
+
+    /// Analyses a text as [`Compiler::compile`] does, and keeps all that is known even if it has errors.
+    pub fn examine(&self, name: impl AsRef<Path>, text: &str) -> Examined {
+        let loaded = self.analyse(name.as_ref(), text);
+        Examined {
+            messages: loaded.messages(self.silence.clone(), Severity::Note),
+            silence: loaded.silence(self.silence.clone()),
+            reader: loaded.reader(&self.loading.limits),
+            analysis: loaded.analysis,
+            note: loaded.note,
+        }
+    }
+
+    /// An empty model in the language that can be typed at a prompt.
+    pub fn draft(&self) -> Box<dyn Draft> {
+        (self.loading.typed_language().draft()).expect("it was chosen for that")
+    }
+
     /// See [`Model::load`].
     pub fn load(&self, path: impl AsRef<Path>) -> Result<Model, Error> {
         let path = path.as_ref();
@@ -75,9 +113,14 @@ impl Compiler {
 
     /// See [`Model::compile`].
     pub fn compile(&self, name: impl AsRef<Path>, text: &str) -> Result<Model, Error> {
-        let (name, text) = (name.as_ref(), puck_base::decode(text.as_bytes()));
-        let analyse = || self.loading.analyse(name, &text, false);
-        self.accept(with_room(&self.loading.limits, analyse))
+        self.accept(self.analyse(name.as_ref(), text))
+    }
+
+    fn analyse(&self, name: &Path, text: &str) -> Loaded {
+        let text = puck_base::decode(text.as_bytes());
+        with_room(&self.loading.limits, || {
+            self.loading.analyse(name, &text, false)
+        })
     }
 
     fn accept(&self, loaded: Loaded) -> Result<Model, Error> {

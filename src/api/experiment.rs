@@ -142,6 +142,11 @@ impl Experiment {
 
     /// Runs every replication. What they print and write is dropped.
     pub fn run(&self) -> Result<Study, Error> {
+        self.run_watched(|_, _| {})
+    }
+
+    /// The same. After each run, `watch` is told how many have ended, and of how many.
+    pub fn run_watched(&self, mut watch: impl FnMut(usize, usize)) -> Result<Study, Error> {
         let (model, origin) = (self.model.clone(), &self.model.origin);
         let (design, compiled) = (self.design().map_err(Error::Argument)?, model.runnable()?);
         let mut template = with_room(&origin.limits, || Template::of(compiled, &design))?;
@@ -162,6 +167,7 @@ impl Experiment {
         let outcome = find_all(&template, &design, &tasks, workers, |task, replication| {
             is_interrupted = self.model.is_interrupted();
             results.insert(task, replication);
+            watch(results.len(), tasks.len());
             if is_interrupted {
                 Err(String::new())
             } else {

@@ -2,6 +2,7 @@
 
 mod compiler;
 mod error;
+mod examined;
 mod experiment;
 mod host;
 mod model;
@@ -12,6 +13,7 @@ mod study;
 
 pub use compiler::Compiler;
 pub use error::{Error, Message};
+pub use examined::{Examined, text_of};
 pub use experiment::Experiment;
 pub use model::Model;
 pub use outcome::Outcome;

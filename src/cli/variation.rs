@@ -130,6 +130,38 @@ impl Conditions {
 }
 
 impl Variation {
+    pub(crate) fn is_any(&self) -> bool {
+        let Conditions {
+            settings,
+            warm_up,
+            seed,
+            antithetic,
+            generator,
+        } = &self.conditions;
+        !settings.is_empty()
+            || warm_up.is_some()
+            || seed.is_some()
+            || *antithetic
+            || generator.is_some()
+            || self.replication.is_some()
+    }
+
+    /// What follows the model's name in a title.
+    pub(crate) fn describe(&self) -> String {
+        let all = self
+            .conditions
+            .settings
+            .iter()
+            .filter(|own| !self.conditions.fills(&own.name));
+        let settings = all.map(|own| format!(", {}={}", own.name, own.list));
+        settings
+            .chain(
+                self.replication
+                    .map(|number| format!(", replication {number}")),
+            )
+            .collect()
+    }
+
     /// The numbers as they were typed, whether or not the model takes them.
     pub(crate) fn values(&self) -> Vec<(String, f64)> {
         let all = self.conditions.settings.iter();

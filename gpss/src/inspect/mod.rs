@@ -1,6 +1,7 @@
 //! What a debugger can learn about a running deck, and change in it.
 
 mod display;
+mod scene;
 pub(crate) mod stepping;
 mod why;
 

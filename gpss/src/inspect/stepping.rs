@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use puck_base::report::{Cell, Report};
 use puck_kernel::{Machine, PuckId, Sources, Span};
-use puck_model::{Answer, Question};
+use puck_model::{Answer, Question, Scene};
 
 use super::{Inspector, SUBJECTS};
 
@@ -173,9 +173,12 @@ impl puck_model::Inspector for Stepper {
         Box::new(self.inspector.holders(machine))
     }
 
-    fn last_block(&self, machine: &Machine, puck: PuckId) -> Option<(u32, bool)> {
-        self.number(machine, puck)
-            .map(|_| self.inspector.last_block(machine, puck))
+    fn depict(&self, machine: &Machine, scene: &mut Scene) {
+        super::scene::depict(machine, scene);
+    }
+
+    fn portrait(&self, machine: &Machine, puck: PuckId) -> Vec<(String, Cell)> {
+        super::scene::portrait(machine, puck)
     }
 
     fn close_listing(&self, machine: &mut Machine, elapsed: Duration) {

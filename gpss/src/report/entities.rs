@@ -55,7 +55,7 @@ impl Survey<'_> {
                     .filter(|(_, table)| self.shows_idle || table.plain.count > 0.0);
                 let section = |(number, table)| {
                     let mut section = frequencies(table, self.is_full);
-                    if world.wants_data || self.is_full {
+                    if world.wants_data || world.wants_classes || self.is_full {
                         section.facts.extend(classes(table));
                     }
                     self.about(Class::Table, number, section)

@@ -42,6 +42,8 @@ pub(crate) struct World {
     pub(crate) host: SharedHost,
     /// A REPORT section is passed over, since the figures are wanted and not their layout.
     pub(crate) wants_data: bool,
+    /// Tables have their definitions in reports even so.
+    pub(crate) wants_classes: bool,
     pub(crate) seeding: Seeding,
     pub(crate) requests: u64,
     /// While a debugger evaluates something, there are no warnings.
@@ -99,6 +101,7 @@ impl World {
             draft: None,
             host,
             wants_data: false,
+            wants_classes: false,
             seeding: Seeding::default(),
             requests: 0,
             is_silent: false,

@@ -82,6 +82,7 @@ pub(crate) fn of(script: &Script, outline: &Outline) -> Flow {
         .map(|topic| Claim::new(topic, statement.operand(0).and_then(entity_name)));
         (block.label, block.text) = (known.label.clone(), known.text.clone());
         (block.is_source, block.exits) = (statement.verb() == "GENERATE", exits);
+        block.span = Some(known.span);
         flow.blocks.insert(number, block);
     }
     flow

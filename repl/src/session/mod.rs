@@ -4,11 +4,13 @@ pub(crate) mod asking;
 pub(crate) mod breakpoints;
 pub(crate) mod files;
 pub(crate) mod going_back;
+pub(crate) mod guest;
 pub(crate) mod help;
 pub(crate) mod moving;
 
 use std::collections::VecDeque;
 use std::io::{self, Write};
+use std::ops::DerefMut;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 use std::sync::Arc;
@@ -25,8 +27,11 @@ use crate::opened::Outside;
 use crate::timeline::Timeline;
 use crate::{Opened, Refusal, Surroundings};
 
+/// Borrowed or owned.
+type Lent<'a> = Box<dyn DerefMut<Target = dyn Surroundings + 'a> + 'a>;
+
 pub struct Session<'a> {
-    surroundings: &'a mut dyn Surroundings,
+    surroundings: Lent<'a>,
     editor: Editor,
     /// The commands of an `at` that have yet to be obeyed.
     pending: VecDeque<String>,
@@ -36,6 +41,9 @@ pub struct Session<'a> {
     stops: Stops,
     screen: Screen,
     has_quit: bool,
+    /// After this long a run comes back unfinished.
+    patience: Option<std::time::Duration>,
+    unfinished: Option<moving::Errand>,
 }
 
 /// A model, and where its run stands.
@@ -63,11 +71,18 @@ enum End {
 struct Screen {
     in_colour: bool,
     error: Option<io::Error>,
+    /// It takes the place of standard output and standard error.
+    listener: Option<Listener>,
 }
+
+/// Takes a text, and whether that is an error or a warning.
+type Listener = Rc<dyn Fn(&str, bool)>;
 
 impl Screen {
     fn say(&mut self, text: impl AsRef<str>) {
-        if self.error.is_none() {
+        if let Some(listener) = &self.listener {
+            listener(text.as_ref().trim_end(), false);
+        } else if self.error.is_none() {
             self.error = writeln!(io::stdout(), "{}", text.as_ref().trim_end()).err();
         }
     }
@@ -84,21 +99,8 @@ impl Screen {
 /// Obeys commands until `quit` or the end of the input. The error is for a file that cannot be
 /// read at the start, or for input or output that fails.
 pub fn converse(surroundings: &mut dyn Surroundings, file: Option<&Path>) -> Result<(), String> {
-    let draft = surroundings.draft();
-    let mut session = Session {
-        screen: Screen {
-            in_colour: surroundings.wants_colour(),
-            error: None,
-        },
-        surroundings,
-        editor: Editor::new(draft.operations()),
-        pending: VecDeque::new(),
-        file: None,
-        draft,
-        run: None,
-        stops: Stops::default(),
-        has_quit: false,
-    };
+    let editor = Editor::new(surroundings.draft().operations());
+    let mut session = Session::new(Box::new(surroundings as &mut dyn Surroundings), editor);
     if session.editor.is_interactive() {
         session.screen.say("help lists the commands; Ctrl-D leaves");
     }
@@ -114,10 +116,8 @@ pub fn converse(surroundings: &mut dyn Surroundings, file: Option<&Path>) -> Res
                 Input::End => break,
             },
         };
-        if let Err(error) = session.obey(&line) {
-            session.pending.clear();
-            session.complain(&error);
-        }
+        let outcome = session.obey(&line);
+        session.answer_for(outcome);
         if let Some(error) = session.screen.error.take() {
             return match error.kind() {
                 io::ErrorKind::BrokenPipe => Ok(()),
@@ -128,7 +128,35 @@ pub fn converse(surroundings: &mut dyn Surroundings, file: Option<&Path>) -> Res
     Ok(())
 }
 
-impl Session<'_> {
+impl<'a> Session<'a> {
+    fn new(surroundings: Lent<'a>, editor: Editor) -> Session<'a> {
+        Session {
+            screen: Screen {
+                in_colour: surroundings.wants_colour(),
+                error: None,
+                listener: None,
+            },
+            draft: surroundings.draft(),
+            surroundings,
+            editor,
+            pending: VecDeque::new(),
+            file: None,
+            run: None,
+            stops: Stops::default(),
+            has_quit: false,
+            patience: None,
+            unfinished: None,
+        }
+    }
+
+    /// After a command that has failed, those of an `at` are dropped.
+    fn answer_for(&mut self, outcome: Answer) {
+        if let Err(error) = outcome {
+            self.pending.clear();
+            self.complain(&error);
+        }
+    }
+
     fn read(&mut self, prompt: &str) -> Answer<Input> {
         let input = self.editor.read(prompt);
         self.surroundings
@@ -188,7 +216,10 @@ impl Session<'_> {
 
     /// If standard error is closed, nobody can be told.
     fn tell(&self, text: &str) {
-        _ = writeln!(io::stderr(), "{}", text.trim_end());
+        match &self.screen.listener {
+            Some(listener) => listener(text.trim_end(), true),
+            None => _ = writeln!(io::stderr(), "{}", text.trim_end()),
+        }
     }
 
     /// Says who is where and when, after the reason for the stop.
@@ -201,9 +232,7 @@ impl Session<'_> {
             .collect();
         let (mover, clock) = (run.mover(), inspector.clock(machine));
         let (position, span) = inspector.position(machine, mover);
-        let is_shown = inspector.number(machine, mover).is_some()
-            && run.end != Some(End::Finished)
-            && run.has_begun();
+        let is_shown = run.shows_mover();
         parts.push(match is_shown {
             true => format!("{} {position}, {clock}", inspector.name(machine, mover)),
             false => clock,
@@ -242,6 +271,10 @@ impl Course {
 
     fn has_begun(&self) -> bool {
         self.live.machine().core().active() != PuckId::default()
+    }
+
+    fn shows_mover(&self) -> bool {
+        self.mover_number().is_some() && self.end != Some(End::Finished) && self.has_begun()
     }
 
     /// The puck that is moving or moved last or, before any has, the first.

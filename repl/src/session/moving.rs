@@ -8,7 +8,7 @@ use puck_kernel::{Diagnostic, Event, PuckState, Span, Time, Traps};
 use puck_model::{Answer, Halt, Question, Trouble, complaint};
 
 use super::asking::written;
-use super::breakpoints::{Stops, future, places};
+use super::breakpoints::{PlainTraps, Stops, future, places};
 use super::{Course, End, Session, count, loaded, no_operand, time};
 
 enum Goal {
@@ -22,8 +22,13 @@ enum Goal {
     Place(Vec<Span>),
 }
 
+/// A goal, and the traps that hold on the way there.
+pub(super) struct Errand(Goal, PlainTraps);
+
 /// Why the run has come to rest.
 enum Rest {
+    /// Its time is up, and it is yet to get there.
+    Unfinished(Goal),
     /// Why, and the commands to obey next.
     Stopped(String, Vec<String>),
     Finished,
@@ -74,10 +79,8 @@ pub fn resume(session: &mut Session, rest: &str) -> Answer {
             Err(error) => *traps.named(&place).ok_or(error)? = true,
         }
     }
-    let lasting = std::mem::replace(&mut stops.traps, traps);
-    let outcome = go(session, Goal::Place(spans));
-    session.stops.traps = lasting;
-    outcome
+    run.live.watch_afresh();
+    go_on(session, Errand(Goal::Place(spans), traps))
 }
 
 /// A command of the model's own language. It changes the run, and may set that going.
@@ -96,6 +99,11 @@ pub(super) fn obey_model(session: &mut Session, line: &str) -> Answer {
 }
 
 fn go(session: &mut Session, goal: Goal) -> Answer {
+    loaded(&mut session.run)?.live.watch_afresh();
+    go_on(session, Errand(goal, session.stops.traps))
+}
+
+pub(super) fn go_on(session: &mut Session, Errand(goal, traps): Errand) -> Answer {
     let run = loaded(&mut session.run)?;
     match run.end {
         Some(End::Failed) => {
@@ -109,7 +117,15 @@ fn go(session: &mut Session, goal: Goal) -> Answer {
         None => {}
     }
     let began = Instant::now();
-    let halt = run.advance(goal, &mut session.stops, session.surroundings.interrupted());
+    let lasting = std::mem::replace(&mut session.stops.traps, traps);
+    let deadline = session.patience.map(|patience| began + patience);
+    let halt = run.advance(
+        goal,
+        &mut session.stops,
+        session.surroundings.interrupted(),
+        deadline,
+    );
+    session.stops.traps = lasting;
     run.spent += began.elapsed();
     let mut messages = Vec::new();
     session.pending.clear();
@@ -121,6 +137,10 @@ fn go(session: &mut Session, goal: Goal) -> Answer {
         return Ok(());
     }
     let reason = match halt {
+        Rest::Unfinished(goal) => {
+            session.unfinished = Some(Errand(goal, traps));
+            return Ok(());
+        }
         Rest::Stopped(reason, commands) => {
             session.pending.extend(commands);
             reason
@@ -250,12 +270,17 @@ impl Course {
         )
     }
 
-    fn advance(&mut self, mut goal: Goal, stops: &mut Stops, interrupted: &AtomicBool) -> Rest {
+    fn advance(
+        &mut self,
+        mut goal: Goal,
+        stops: &mut Stops,
+        interrupted: &AtomicBool,
+        deadline: Option<Instant>,
+    ) -> Rest {
         let (mut traps, spans) = self.traps(&goal, stops);
         for watch in &mut stops.watches {
             watch.value = self.answer(&watch.question).ok().or(watch.value.take());
         }
-        self.live.watch_afresh();
         loop {
             let steps = self.live.machine().steps();
             let is_followed =
@@ -298,6 +323,8 @@ impl Course {
                 return Rest::Stopped("interrupted".into(), Vec::new());
             } else if let Some(halt) = halt {
                 return halt;
+            } else if deadline.is_some_and(|deadline| Instant::now() >= deadline) {
+                return Rest::Unfinished(goal);
             }
         }
     }

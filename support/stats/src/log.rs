@@ -92,6 +92,19 @@ impl Log {
         }
     }
 
+    /// Those who have any of an entity, in the order of their first taking.
+    pub fn users(&self, (kind, number): Entity) -> Vec<i64> {
+        let own = (number, kind, i64::MIN, 0)..=(number, kind, i64::MAX, u64::MAX);
+        let mut users: Vec<_> = self
+            .uses
+            .range(own)
+            .map(|(key, _)| (key.3, key.2))
+            .collect();
+        users.dedup_by_key(|user| user.1);
+        users.sort_unstable();
+        users.into_iter().map(|user| user.1).collect()
+    }
+
     /// Forgets the uses of an entity that has been emptied.
     pub fn forget(&mut self, (kind, number): Entity) {
         let own = (number, kind, i64::MIN, 0)..=(number, kind, i64::MAX, u64::MAX);

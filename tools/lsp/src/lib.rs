@@ -6,6 +6,7 @@
 #![warn(missing_docs, unreachable_pub)]
 
 mod assistance;
+mod connection;
 mod messages;
 mod navigation;
 mod places;
@@ -19,10 +20,11 @@ mod workspace;
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
+pub use connection::serve;
 pub use messages::messages_as_json;
 use puck_base::Diagnostic;
 use puck_model::Analysis;
-pub use server::serve;
+pub use server::Service;
 pub use uri::identity;
 
 /// Texts that stand in for the files on the disk, each under its [`identity`].

@@ -1,11 +1,9 @@
-//! The Language Server Protocol, on standard input and output.
+//! The Language Server Protocol, one message at a time.
 
 use std::collections::BTreeMap;
-use std::io;
 use std::path::PathBuf;
-use std::time::Duration;
 
-use lsp_server::{Connection, ErrorCode, Message, Notification, Request, Response};
+use lsp_server::{ErrorCode, Message, Notification, Request, Response};
 use lsp_types::notification::{self as told, Notification as _};
 use lsp_types::request::{self as asked, Request as _};
 use lsp_types::{self as lsp, TextDocumentPositionParams};
@@ -17,12 +15,10 @@ use crate::text::Text;
 use crate::workspace::Workspace;
 use crate::{Checker, messages, navigation, rename};
 
-const PAUSE: Duration = Duration::from_millis(5);
-
 type Answer<T> = Result<T, (ErrorCode, String)>;
 
-struct Server<'a> {
-    connection: Connection,
+/// The server, apart from any connection.
+pub struct Service<'a> {
     workspace: Workspace<'a>,
     /// Something has changed since the editor was last told of the messages.
     is_behind: bool,
@@ -30,10 +26,8 @@ struct Server<'a> {
     told: BTreeMap<PathBuf, lsp::Uri>,
 }
 
-/// Serves an editor until it says to exit, or goes away. Nothing else may use standard input or output.
-pub fn serve(checker: Checker) -> io::Result<()> {
-    let (connection, threads) = Connection::stdio();
-    let capabilities = json!({
+pub(crate) fn capabilities() -> Value {
+    json!({
         "textDocumentSync": { "openClose": true, "change": lsp::TextDocumentSyncKind::FULL, "save": true },
         "codeActionProvider": { "codeActionKinds": [lsp::CodeActionKind::QUICKFIX] },
         "completionProvider": { "triggerCharacters": ["$", "&"] },
@@ -43,18 +37,7 @@ pub fn serve(checker: Checker) -> io::Result<()> {
         "referencesProvider": true,
         "renameProvider": true,
         "documentSymbolProvider": true,
-    });
-    connection
-        .initialize(capabilities)
-        .map_err(io::Error::other)?;
-    let server = Server {
-        connection,
-        workspace: Workspace::new(checker),
-        is_behind: false,
-        told: BTreeMap::new(),
-    };
-    server.run()?;
-    threads.join()
+    })
 }
 
 fn reply<R: asked::Request>(
@@ -70,39 +53,53 @@ fn read<N: told::Notification>(parameters: Value) -> Option<N::Params> {
     serde_json::from_value(parameters).ok()
 }
 
-impl Server<'_> {
-    fn run(mut self) -> io::Result<()> {
-        while let Some(message) = self.next()? {
-            match message {
-                Message::Notification(notice) if notice.method == told::Exit::METHOD => break,
-                Message::Notification(notice) => self.is_behind |= self.heed(notice).is_some(),
-                Message::Request(Request { id, method, params }) => {
-                    self.catch_up()?;
-                    self.send(match self.answer(&method, params) {
-                        Ok(result) => Response::new_ok(id, result),
-                        Err((code, why)) => Response::new_err(id, code as i32, why),
-                    })?;
-                }
-                Message::Response(_) => {}
+impl<'a> Service<'a> {
+    /// With no file open.
+    pub fn new(checker: Checker<'a>) -> Service<'a> {
+        Service {
+            workspace: Workspace::new(checker),
+            is_behind: false,
+            told: BTreeMap::new(),
+        }
+    }
+
+    /// Takes a message as JSON, if there is one, and gives all that the editor is then to be told.
+    /// What is no message of the protocol is passed over.
+    pub fn exchange(&mut self, message: Option<&str>) -> Vec<String> {
+        let message = message.and_then(|text| serde_json::from_str(text).ok());
+        let mut all = message
+            .map(|message| self.take(message))
+            .unwrap_or_default();
+        all.extend(self.catch_up());
+        let written = |message: Message| {
+            let mut fields = json!(message);
+            fields["jsonrpc"] = "2.0".into();
+            fields.to_string()
+        };
+        all.into_iter().map(written).collect()
+    }
+
+    /// For when a file that is not open has changed.
+    pub fn forget(&mut self) {
+        self.workspace.forget();
+        self.is_behind = true;
+    }
+
+    /// A change is not analysed before the next request, or [`Service::catch_up`].
+    pub(crate) fn take(&mut self, message: Message) -> Vec<Message> {
+        let mut all = Vec::new();
+        match message {
+            Message::Notification(notice) => self.is_behind |= self.heed(notice).is_some(),
+            Message::Request(Request { id, method, params }) => {
+                all = self.catch_up();
+                all.push(Message::Response(match self.answer(&method, params) {
+                    Ok(result) => Response::new_ok(id, result),
+                    Err((code, why)) => Response::new_err(id, code as i32, why),
+                }));
             }
+            Message::Response(_) => {}
         }
-        Ok(())
-    }
-
-    /// Changes that are already waiting would outdate an analysis, so they come first.
-    fn next(&mut self) -> io::Result<Option<Message>> {
-        if let Ok(message) = self.connection.receiver.recv_timeout(PAUSE) {
-            return Ok(Some(message));
-        }
-        self.catch_up()?;
-        Ok(self.connection.receiver.recv().ok())
-    }
-
-    fn send(&self, message: impl Into<Message>) -> io::Result<()> {
-        self.connection
-            .sender
-            .send(message.into())
-            .map_err(|_| io::ErrorKind::BrokenPipe.into())
+        all
     }
 
     /// `None` if it changes nothing.
@@ -131,9 +128,10 @@ impl Server<'_> {
         Some(())
     }
 
-    fn catch_up(&mut self) -> io::Result<()> {
+    /// The lists of messages that are due.
+    pub(crate) fn catch_up(&mut self) -> Vec<Message> {
         if !std::mem::take(&mut self.is_behind) {
-            return Ok(());
+            return Vec::new();
         }
         self.workspace.catch_up();
         let mut lists = messages::by_file(&self.workspace);
@@ -144,18 +142,12 @@ impl Server<'_> {
         // A file that has no list any more is told so.
         let mut files = std::mem::replace(&mut self.told, now.clone());
         files.extend(now);
-        for (path, uri) in files {
-            let list = lsp::PublishDiagnosticsParams::new(
-                uri,
-                lists.remove(&path).unwrap_or_default(),
-                None,
-            );
-            self.send(Notification::new(
-                told::PublishDiagnostics::METHOD.into(),
-                list,
-            ))?;
-        }
-        Ok(())
+        let notice = |(path, uri)| {
+            let list = lists.remove(&path).unwrap_or_default();
+            let list = lsp::PublishDiagnosticsParams::new(uri, list, None);
+            Notification::new(told::PublishDiagnostics::METHOD.into(), list).into()
+        };
+        files.into_iter().map(notice).collect()
     }
 
     fn at<T>(
@@ -185,6 +177,7 @@ impl Server<'_> {
     fn answer(&self, method: &str, parameters: Value) -> Answer<Value> {
         let workspace = &self.workspace;
         match method {
+            asked::Initialize::METHOD => Ok(json!({ "capabilities": capabilities() })),
             asked::Shutdown::METHOD => Ok(Value::Null),
             asked::HoverRequest::METHOD => reply::<asked::HoverRequest>(parameters, |wish| {
                 Ok(self.at(&wish.text_document_position_params, |cursor| cursor.hover()))

@@ -24,10 +24,12 @@ pub use data::{
     summary_as_json,
 };
 pub use estimates::{conclusions_as_tables, quoted, summary_as_tables};
-pub use film::{Film, film};
+pub use film::Film;
 pub use fit::{Fitted, fit_as_csv, fit_as_json, fit_as_tables};
 pub use log::{LOG_HEAD, stay_as_csv};
 pub use message::render;
 pub use page::{conclusions_as_page, fit_as_page, run_as_page, summary_as_page};
+/// The drawing of a floor, whose paths a film can give to its conveyors.
+pub use puck_proof::{Layout as Floor, read_layout as read_floor};
 pub use record::Record;
 pub use series::Sampler;

@@ -3,7 +3,7 @@
 
 use ahash::AHashMap;
 use puck_kernel::staged::{At, Integer, Now, Real, Stage};
-use puck_kernel::{Core, Time, at};
+use puck_kernel::{Core, PuckId, Time, at};
 
 use crate::world::World;
 use crate::world::transaction::{IN_MANY_QUEUES, Transaction};
@@ -85,14 +85,19 @@ impl Memberships {
 }
 
 impl World {
-    /// The mover's queues.
-    pub(in crate::world) fn memberships(&self, core: &Core) -> impl Iterator<Item = i32> {
-        let own = &self.transactions[core.active().slot()];
+    /// A transaction's queues, each with since when.
+    pub(crate) fn queues_of(&self, puck: PuckId) -> impl Iterator<Item = (i32, Time)> {
+        let own = &self.transactions[puck.slot()];
         let further = own
             .has(IN_MANY_QUEUES)
-            .then(|| &self.further_queues[&core.active().slot()]);
-        let first = own.queues.queues.into_iter().filter(|&queue| queue != 0);
-        first.chain(further.into_iter().flatten().map(|entry| entry.0))
+            .then(|| &self.further_queues[&puck.slot()]);
+        let first = own.queues.queues.into_iter().zip(own.queues.since);
+        (first.filter(|entry| entry.0 != 0)).chain(further.into_iter().flatten().copied())
+    }
+
+    /// The mover's queues.
+    pub(in crate::world) fn memberships(&self, core: &Core) -> impl Iterator<Item = i32> {
+        self.queues_of(core.active()).map(|entry| entry.0)
     }
 
     /// Tells how many entries the mover has besides the first two.

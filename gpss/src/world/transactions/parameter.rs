@@ -141,7 +141,7 @@ impl Parameters {
     }
 
     #[inline(always)]
-    fn bytes(&self) -> &[u8] {
+    pub(crate) fn bytes(&self) -> &[u8] {
         self.many.as_ref().map_or(&self.few, |many| &many.0)
     }
 

@@ -25,7 +25,7 @@ impl Observing {
             waits: Watched::spread_for(&settings.spreads, "queues"),
             entries: Watched::spread_for(&settings.spreads, "table"),
             log: settings.log.clone(),
-            wants_data: settings.wants_reports,
+            wants_data: settings.wants_reports || settings.wants_classes,
         }
     }
 }

@@ -2,6 +2,7 @@
 
 mod prompt;
 mod question;
+mod scene;
 pub(crate) mod waiting;
 
 use std::sync::Arc;
@@ -11,7 +12,7 @@ use puck_base::report::{Cell, Report, Section};
 use puck_base::{Sources, Span};
 use puck_kernel::{Machine, Program, PuckId, PuckState, Stmt};
 use puck_model::figures::written;
-use puck_model::{Answer, Inspector, complaint};
+use puck_model::{Answer, Inspector, Scene, complaint};
 pub(crate) use question::Question;
 
 use crate::books::transaction::{Rest, Transaction};
@@ -144,9 +145,12 @@ impl Inspector for Debugger {
         )
     }
 
-    fn last_block(&self, machine: &Machine, puck: PuckId) -> Option<(u32, bool)> {
-        let record = record(machine, puck).filter(|record| record.current != 0)?;
-        Some((record.current as u32, !machine.core().is_alive(puck)))
+    fn depict(&self, machine: &Machine, scene: &mut Scene) {
+        scene::depict(machine, scene);
+    }
+
+    fn portrait(&self, machine: &Machine, puck: PuckId) -> Vec<(String, Cell)> {
+        scene::portrait(machine, puck)
     }
 
     fn clock(&self, machine: &Machine) -> String {

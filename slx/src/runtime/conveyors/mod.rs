@@ -4,6 +4,7 @@ pub(crate) mod attributes;
 pub(crate) mod drive;
 pub(crate) mod lines;
 pub(crate) mod riders;
+mod scene;
 
 use puck_conveyor::{Conveyor, LoadId, Notice, Shape, Size};
 use puck_kernel::{Core, Object, Outcome, Payload, PuckId};
@@ -24,6 +25,8 @@ pub(crate) struct Belts {
     /// By the slots of the pucks.
     waiters: Vec<Option<lines::Waiter>>,
     riders: Vec<riders::Rider>,
+    /// The conveyors of a run whose pucks are seen, so that a picture need not search for them.
+    opened: Vec<Object>,
     /// A debugger or the program can tell how a puck waits, and whether it has been woken. So each
     /// puck at a zone is tried at each change, and a drive always waits for the clock.
     pub are_pucks_seen: bool,
@@ -109,7 +112,7 @@ fn place_of(core: &Core, load: Object) -> Outcome<(Object, LoadId)> {
 
 /// The bits of `kind` are: accumulating, slippage, circular.
 pub(crate) fn open(
-    _: &mut Runtime,
+    runtime: &mut Runtime,
     core: &mut Core,
     belt: Object,
     length: f64,
@@ -123,6 +126,13 @@ pub(crate) fn open(
         is_circular: kind & 4 != 0,
     };
     let conveyor = checked(core, belt, Conveyor::new(core.now().0, shape, speed))?;
+    let belts = &mut runtime.belts;
+    if belts.are_pucks_seen {
+        belts
+            .opened
+            .retain(|&own| core.payload::<Belt>(own).is_ok());
+        belts.opened.push(belt);
+    }
     core.attach(
         belt,
         Belt {

@@ -18,6 +18,11 @@ impl Memberships {
         self.later.clear();
     }
 
+    pub(super) fn all(&self) -> impl Iterator<Item = (Object, Time)> {
+        let first = Some((self.queue, self.since)).filter(|own| own.0 != Object::NULL);
+        first.into_iter().chain(self.later.iter().copied())
+    }
+
     pub(super) fn count(&self) -> usize {
         usize::from(self.queue != Object::NULL) + self.later.len()
     }

@@ -2,6 +2,7 @@
 
 mod logging;
 mod memberships;
+mod scene;
 pub(crate) mod usual;
 
 pub(super) use memberships::Memberships;
