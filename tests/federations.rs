@@ -268,3 +268,58 @@ fn the_users_own_package_is_found_and_one_in_the_present_folder_is_not() {
         )],
     );
 }
+
+/// Worked out by hand: the ships anchor at 16, 26, 36 and 46, and a round takes the pilot 27.
+#[test]
+fn the_harbours_ships_come_and_go() {
+    if lacks_helics() {
+        return;
+    }
+    let [ships, pilot] = ["ships", "pilot"].map(|name| path(&format!("models/harbour/{name}.slx")));
+    let ran = Folder::new().run(PUCK, &["federate", &ships, &pilot]);
+    assert_eq!(ran.succeeded().stdout, include_str!("outside/harbour.txt"));
+}
+
+#[test]
+fn a_resigned_federate_takes_its_instances_along_and_leaves_a_waiting_one_an_error() {
+    if lacks_helics() {
+        return;
+    }
+    let folder = Folder::new();
+    folder.write(
+        "early.slx",
+        r#"import <federation> module M { class Car { int n; } Car car; procedure main() {
+            federate "early" lookahead = 1; RTI_Publish("Car"); RTI_RegisterObjectInstance("Car", &car, 2); advance 5; } }"#,
+    );
+    folder.write(
+        "late.slx",
+        r#"import <federation> import <h7> module M { class Car { int n; } set(Car) cars; facility gate;
+        RTI_SubscribeInstances "Car" as Car into cars;
+        procedure main() { federate "late" lookahead = 1; seize gate;
+            wait until (cars.size == 1); wait until (cars.size == 0);
+            print (time, RTI_Mailbox.removed) "gone at _ _\n"; wait until (cars.size == 1); } }"#,
+    );
+    let ran = folder.run(PUCK, &["federate", "early.slx", "late.slx"]);
+    let shown = ran.failed(1, &["the other federates have resigned"]).stdout;
+    assert!(
+        shown.starts_with("gone at 6 TRUE\n") && shown.contains("Facility"),
+        "{shown}"
+    );
+}
+
+#[test]
+fn a_request_for_the_past_is_an_error() {
+    if lacks_helics() {
+        return;
+    }
+    let folder = Folder::new();
+    folder.write(
+        "past.slx",
+        r#"import <federation> module M { procedure main() {
+            RTI_Init("past", 1); advance RTI_TimeAdvanceRequest(5); RTI_TimeAdvanceRequest(4); } }"#,
+    );
+    let why = "the time 4 cannot be requested, since the clock is at 5";
+    folder
+        .run(PUCK, &["federate", "past.slx"])
+        .failed(1, &[why]);
+}

@@ -14,6 +14,7 @@ mod progress;
 pub mod report;
 mod slip;
 mod span;
+mod topic;
 
 pub use decode::{Decoded, Encoding, decode, latin_twin};
 pub use diagnostic::{Diagnostic, Severity, UNNUMBERED, nearest};
@@ -23,3 +24,4 @@ pub use limits::{Limit, Limits};
 pub use progress::Progress;
 pub use slip::{Silence, Slip};
 pub use span::{Source, Sources, Span};
+pub use topic::{Role, Topic, ValueKind};

@@ -44,6 +44,8 @@ pub struct Compilation {
     pub model: Arc<Model>,
     /// Without SIMULATE a deck is compiled and not run.
     pub simulates: bool,
+    /// Those of a federation that it names, which its importer finds.
+    pub topics: Vec<puck_base::Topic>,
     pub(crate) deck: Deck,
     pub(crate) symbols: Symbols,
     pub(crate) outline: Outline,
@@ -177,6 +179,7 @@ pub fn compile_with(
     }
     let mut compilation = Compilation {
         extension: None,
+        topics: Vec::new(),
         guest: None,
         opening: Vec::new(),
         variation: Variation::default(),

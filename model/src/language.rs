@@ -150,6 +150,11 @@ pub trait Model: Any + Send + Sync {
     fn c_header(&self) -> Option<String> {
         None
     }
+
+    /// Each place where it uses a topic of a federation.
+    fn topics(&self) -> Vec<puck_base::Topic> {
+        Vec::new()
+    }
 }
 
 impl dyn Model {

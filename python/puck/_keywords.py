@@ -122,6 +122,10 @@ class Federate(TypedDict, total=False):
     listen: str
     others: int
     rti: str
-    fom: Path
+    fom: Path | Iterable[Path]
     federation: str
+    partner: str | Iterable[str]
+    may_leave: bool
+    sync: str
+    no_sync: bool
     options: Iterable[str]

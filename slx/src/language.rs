@@ -112,4 +112,8 @@ impl Model for Compilation {
     fn c_header(&self) -> Option<String> {
         self.header()
     }
+
+    fn topics(&self) -> Vec<puck_base::Topic> {
+        self.unit.tables.topics.clone()
+    }
 }

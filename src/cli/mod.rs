@@ -9,6 +9,7 @@ pub mod embedded;
 pub(crate) mod experiment;
 pub(crate) mod federate;
 mod fit;
+mod fom;
 mod gpssh;
 pub(crate) mod host;
 mod invocation;

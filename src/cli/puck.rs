@@ -17,6 +17,7 @@ use super::embedded::Started;
 use super::experiment::Experiment;
 use super::federate::Federation;
 use super::fit::Fit;
+use super::fom::Fom;
 use super::host::{Console, Format};
 use super::libraries::Libraries;
 use super::observation::Observation;
@@ -39,6 +40,12 @@ pub(super) struct Arguments {
     #[command(flatten)]
     dialects: super::dialect::Dialects,
 }
+
+const WRAPPER_HELP: &str = "\
+Build it against the headers and libraries of IEEE 1516-2010 that your RTI has, and set PUCK_HLA to the result:
+
+  puck hla-wrapper | c++ -std=c++11 -w -shared -fPIC -o libpuck_hla.so -x c++ - \\
+      -I$RTI/include/rti1516e -L$RTI/lib -Wl,-rpath,$RTI/lib -lrti1516e -lfedtime1516e";
 
 #[derive(Subcommand)]
 enum Command {
@@ -84,14 +91,19 @@ enum Command {
         #[command(flatten)]
         options: Options,
     },
-    /// Make a web page that plays a Proof trace, or a deck's transactions in its block diagram
+    /// Make a web page that plays a model, with its queues, equipment and conveyors, or a Proof trace
     Animate(Animate),
     /// Run many replications, in one scenario or several, and give confidence intervals
     Experiment(Box<Experiment>),
     /// Fit distributions to a column of observations, and print the operand for the best
     Fit(Fit),
-    /// Start a broker, and run these models as the federates of one simulation
+    /// Run these models as the federates of one simulation, on HELICS or on an HLA RTI
     Federate(Federation),
+    /// Print an HLA federation object model for the topics of these models
+    Fom(Fom),
+    /// Print the C++ source of the library through which Puck reaches an HLA RTI
+    #[command(after_help = WRAPPER_HELP)]
+    HlaWrapper,
     /// Print the C header for a program's procedures in C libraries
     Header {
         file: PathBuf,
@@ -194,6 +206,8 @@ fn obey(command: &Command) -> Result<(), Failure> {
         }
         Command::Fit(fit) => fit.run(),
         Command::Federate(federation) => federation.run(),
+        Command::Fom(fom) => fom.run(),
+        Command::HlaWrapper => screen::print(puck_federation::hla::WRAPPER),
         Command::Header { file, options } => header(&*load(file, options)?),
         Command::Man => manual(&mut std::io::stdout()).map_err(cannot_write),
         Command::Animate(animate) => animate.run(),
@@ -233,13 +247,16 @@ impl Arguments {
             | Command::Check(Check { options, .. })
             | Command::Lsp { options, .. }
             | Command::Header { options, .. }
+            | Command::Fom(Fom { options, .. })
             | Command::Repl { options, .. }
             | Command::Animate(Animate { options, .. })
             | Command::Expand { options, .. } => options.limits.clone(),
             Command::Experiment(experiment) => experiment.options.limits.clone(),
-            Command::Completions { .. } | Command::Federate(_) | Command::Fit(_) | Command::Man => {
-                Limits::default()
-            }
+            Command::Completions { .. }
+            | Command::Federate(_)
+            | Command::HlaWrapper
+            | Command::Fit(_)
+            | Command::Man => Limits::default(),
         }
     }
 

@@ -37,8 +37,8 @@ pub(crate) fn load() -> Result<Library> {
     })
 }
 
-fn open(path: &Path) -> Result<Library> {
-    // SAFETY: it is HELICS's own library, whose start-up code has no demands.
+pub(crate) fn open(path: &Path) -> Result<Library> {
+    // SAFETY: it is HELICS's library or the RTI's wrapper, whose start-up code has no demands.
     unsafe { Library::new(path) }.map_err(|error| match error.source() {
         // On Windows the error itself names only the call that has failed.
         Some(cause) => format!("{error}: {cause}"),

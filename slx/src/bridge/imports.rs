@@ -178,6 +178,9 @@ pub fn link_imports(deck: &mut puck_gpss::Compilation, loader: Loader, host: Sha
     deck.set_preamble(preamble.text(), preamble.names);
     deck.diagnostics
         .extend(gather(&mut compiler, &mut unit, outcome.map(drop)));
+    let topics = super::topics::of(deck, &unit.program);
+    unit.tables.topics.extend(topics);
+    deck.topics = unit.tables.topics.clone();
     let (tables, reads_states) = (Arc::new(unit.tables), unit.reads_states);
     let library = move |host| {
         let mut runtime = Runtime::new(tables.clone(), &limits, host, true);

@@ -5,6 +5,7 @@
 
 mod imports;
 mod preamble;
+mod topics;
 
 pub use imports::{GPSS_H, glossary, link_imports, replicate_imports};
 pub(crate) use puck_gpss::library as deck;

@@ -127,6 +127,18 @@ impl Emitter<'_> {
         name: &str,
         span: Span,
     ) -> Result<(Bindings, Vec<Expr>)> {
+        let (bindings, values, _) = self.typed_arguments(signature, arguments, name, span)?;
+        Ok((bindings, values))
+    }
+
+    /// With the types that those passed by value have before they are converted.
+    fn typed_arguments(
+        &mut self,
+        signature: &Signature,
+        arguments: &[Expression],
+        name: &str,
+        span: Span,
+    ) -> Result<(Bindings, Vec<Expr>, Vec<Ty>)> {
         if signature.parameters.len() != arguments.len() {
             let wanted: Vec<_> = signature
                 .parameters
@@ -142,7 +154,7 @@ impl Emitter<'_> {
                 ),
             ));
         }
-        let (mut bindings, mut values) = (Bindings::default(), Vec::new());
+        let (mut bindings, mut values, mut types) = (Bindings::default(), Vec::new(), Vec::new());
         for (argument, (ty, by_reference)) in arguments.iter().zip(&signature.parameters) {
             if *by_reference {
                 values.extend(self.reference(argument, ty, &mut bindings)?);
@@ -152,9 +164,10 @@ impl Emitter<'_> {
             if let (&Ty::Object(class), Ty::Pointer(ANY)) = (&value.ty, ty) {
                 value.ty = Ty::Pointer(class);
             }
+            types.push(value.ty.clone());
             values.push(self.convert(value, ty, argument.span)?);
         }
-        Ok((bindings, values))
+        Ok((bindings, values, types))
     }
 
     /// The object and the index of a variable's cell and, for a string, its size.
@@ -282,8 +295,9 @@ impl Emitter<'_> {
             self.compiler.mention(name.span, procedure.name.span);
             self.check_visible((&*procedure).into(), name);
             let callable = self.callable(&procedure, None)?;
-            let (bindings, mut values) =
-                self.arguments(&callable.signature, arguments, &name.text, span)?;
+            let (bindings, mut values, types) =
+                self.typed_arguments(&callable.signature, arguments, &name.text, span)?;
+            self.note_topic(&procedure, arguments, &types, span);
             values.extend(callable.takes_site.then(|| self.site(span, arguments)));
             return self.invoke(&callable, bindings, values, span);
         }

@@ -20,6 +20,7 @@ mod sets;
 mod slips;
 mod startup;
 mod statement;
+mod topics;
 mod transfer;
 mod types;
 mod variables;
@@ -105,6 +106,7 @@ pub(crate) struct Unit {
     class_ids: AHashMap<Serial, i32>,
     classes: AHashMap<i32, ClassState>,
     selectors: AHashMap<String, i32>,
+    topics: Vec<topics::Mention>,
     jobs: VecDeque<(ProcedureId, Job)>,
     /// Sets come first. The rest go in the order of the source.
     initialisers: Vec<(bool, Serial, ProcedureId, Option<Variable>)>,

@@ -35,6 +35,7 @@ impl Emitter<'_> {
         }
         self.guard_against_holds();
         self.note_shapes();
+        self.finish_topics();
         let enumerations = self.compiler.catalog.enumerations.iter();
         self.unit.tables.enumerations = enumerations
             .map(|known| known.values.iter().map(|value| value.to_string()).collect())

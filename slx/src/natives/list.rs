@@ -8,6 +8,7 @@ use puck_kernel::Act::{
 use puck_kernel::{Native, Topics, natives};
 
 use crate::runtime::conveyors::{attributes, drive, lines, riders};
+use crate::runtime::federation::instances;
 use crate::runtime::{
     arrays, checkpoints, conveyors, definition, entities, federation, figures, files, foreign,
     holds, input, layouts, math, messages, objects, observing, operations, picture, pucks, random,
@@ -122,6 +123,12 @@ pub(super) fn callable() -> Vec<Native> {
         federation_granted = federation::granted, reads(FEDERATION);
         federation_take = federation::take, reads(FEDERATION), changes(FEDERATION);
         federation_heading = federation::heading, reads(FEDERATION), does(Create);
+        federation_removes = federation::removes, reads(FEDERATION);
+        federation_new_name = instances::new_name, reads(FEDERATION), changes(FEDERATION), does(Create);
+        federation_file = instances::file, changes(FEDERATION);
+        federation_named = instances::named, reads(FEDERATION);
+        federation_of_object = instances::of_object, reads(FEDERATION);
+        federation_delete = instances::delete, reads(FEDERATION), changes(FEDERATION), does(Create, Outside);
         federation_reflect = federation::reflect, reads(FEDERATION), does(Create, Store);
 
         figures_begin = figures::begin, reads(REPORTS), changes(REPORTS);

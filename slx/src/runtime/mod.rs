@@ -65,6 +65,7 @@ pub(crate) struct Tables {
     /// Where a `diagnose` may put the blame, with the text of the arguments there.
     pub sites: Vec<Vec<(Span, String)>>,
     pub shapes: shapes::Shapes,
+    pub topics: Vec<puck_base::Topic>,
 }
 
 #[derive(Clone, Default)]
