@@ -303,9 +303,29 @@ def outside() -> Iterator[Row]:
     yield ratio("an hour of the crossing, as three federates", federated.seconds, "as one model", alone.seconds)
 
 
+def from_python() -> Iterator[Row]:
+    run([sys.executable, "-m", "pip", "install", "--quiet", "--force-reinstall", str(BENCHES.parent / "python")])
+    deck, barber = sized("mm1.gps", 5_000_000), str(MODELS / "barbershop.gps")
+    call, one, two = json.loads(run([sys.executable, str(BENCHES / "calling.py"), barber, deck]).output)
+    yield "`barbershop.gps` by `puck.run`", "milliseconds a call, median", f"{1000 * call:.2f}"
+    yield ratio("two runs of `mm1.gps` on two of Python's threads", two, "one run", one)
+
+
+def workbench() -> Iterator[Row]:
+    for folder, words in (("web", ["ci"]), ("web", ["run", "build"]), ("tests/browser", ["ci"])):
+        run(["npm", "--prefix", str(BENCHES.parent / folder), *words])
+    deck = sized("mm1.gps", 10_000_000)
+    timing = ["node", str(BENCHES.parent / "tests/browser/timing.mjs"), deck]
+    (native,) = race([*BYTECODE, PUCK, "run", deck, "--format", "classic"], by_wall_clock=True)
+    seconds, size, listing = min(json.loads(run(timing).output) for _ in range(TURNS))
+    assert listing == native.output, "the answers differ"
+    yield ratio("`mm1.gps`, 10,000,000, in the workbench", seconds, "the interpreter", native.seconds)
+    yield "the workbench's first load", "megabytes, compressed", f"{size / 1e6:.2f}"
+
+
 MEASUREMENTS: list[Callable[[], Iterator[Row]]] = [
     queue, shop, suite, computation, conveyors, language, world, tenfold, growth, start, debugging, compiling,
-    editor, threads, outside,
+    editor, threads, outside, from_python, workbench,
 ]
 
 if __name__ == "__main__":

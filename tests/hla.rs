@@ -90,6 +90,8 @@ impl Rti {
         let start = [
             &*wrapper,
             &libraries,
+            "timeout",
+            "100",
             PUCK,
             "federate",
             "--rti",

@@ -1,4 +1,4 @@
-// Builds the workbench into dist/ and, with --serve, serves that. PUCK_PROFILE names another profile of Cargo's.
+// Builds the workbench into dist/ and, with --serve, serves that.
 
 import { execFileSync } from "node:child_process";
 import { copyFileSync, existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
@@ -8,7 +8,6 @@ import { context } from "esbuild";
 import { examples } from "./examples.js";
 
 const TARGET = "wasm32-unknown-unknown";
-const profile = process.env.PUCK_PROFILE ?? "release";
 const [web, project] = [import.meta.dirname, resolve(import.meta.dirname, "..")];
 const [bound, dist] = [join(web, "bound"), join(web, "dist")];
 
@@ -16,8 +15,8 @@ const [bound, dist] = [join(web, "bound"), join(web, "dist")];
 const run = (program, ...words) => execFileSync(program, words, { cwd: project, encoding: "utf8", stdio: ["ignore", "pipe", "inherit"] }).trim();
 
 if (!existsSync(run("rustc", "--print", "target-libdir", "--target", TARGET))) run("rustup", "target", "add", TARGET);
-run("cargo", "build", "--locked", "--profile", profile, "--package", "puck-web", "--target", TARGET);
-const built = resolve(project, process.env.CARGO_TARGET_DIR ?? "target", TARGET, profile === "dev" ? "debug" : profile, "puck_web.wasm");
+run("cargo", "build", "--locked", "--profile", "web", "--package", "puck-web", "--target", TARGET);
+const built = resolve(project, process.env.CARGO_TARGET_DIR ?? "target", TARGET, "web", "puck_web.wasm");
 run("cargo", "run", "--locked", "--profile", "quick", "--package", "puck-web-bind", "--features", "tool", "--", built, bound);
 writeFileSync(join(bound, "examples.json"), JSON.stringify(examples(join(project, "models"))));
 

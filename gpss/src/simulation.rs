@@ -35,7 +35,11 @@ pub(crate) fn start(deck: &Compilation, hooks: Hooks, settings: &Settings) -> Re
         compilation: deck.clone(),
     });
     let mut machine = match &inspector {
-        Some(inspector) => inspector.start(no_host())?,
+        Some(inspector) => {
+            let mut machine = inspector.start(no_host())?;
+            crate::library::observe(&mut machine, settings);
+            machine
+        }
         None => {
             let mut world = World::new(deck.model.clone(), no_host());
             world.observe(settings);

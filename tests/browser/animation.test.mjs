@@ -1,80 +1,107 @@
-/* global posesAt, projection, state */
+// A model's own animation against what the model says in other ways: its log, and the REPL.
+
+/* global player */
 
 import assert from "node:assert/strict";
-import { readFileSync, writeFileSync } from "node:fs";
+import { execFileSync } from "node:child_process";
+import { copyFileSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
-import { folder, inPage, project, puck } from "./common.mjs";
+import { deck, folder, inPage, program, project, puck, write } from "./common.mjs";
 
-const seek = (page, time) => page.locator("#time").fill(String(time));
-const place = (page, name) => page.evaluate((name) => posesAt(state.time).find((pose) => pose.actor.name === name)?.at, name);
-
-// The colour on the screen at a point of the layout.
-const colourAt = (page, [x, y]) =>
-  page.evaluate((point) => {
-    const { x, y } = projection(0).transformPoint(point);
-    const copy = new OffscreenCanvas(1, 1).getContext("2d");
-    copy.drawImage(document.getElementById("stage"), -Math.floor(x), -Math.floor(y));
-    return [...copy.getImageData(0, 0, 1, 1).data];
-  }, { x, y });
-
-function assertNear(found, wanted) {
-  assert.ok(found.every((part, axis) => Math.abs(part - wanted[axis]) < 0.01), `${found} is not ${wanted}`);
+function randomTimes(end) {
+  let seed = 20261231;
+  const next = () => (seed = (seed * 48271) % 2147483647) / 2147483647;
+  return Array.from({ length: 50 }, () => Number((next() * end).toFixed(3))).sort((one, other) => one - other);
 }
 
-test("the order-picking line plays, and seeks both ways", async () => {
-  puck("run", join(project, "models/order-picking.slx"));
-  puck("animate", "order-picking.atf", "--layout", join(project, "models/order-picking.lay"), "-o", "line.html");
-  const trace = readFileSync(join(folder, "order-picking.atf"), "utf8");
-  const when = (line) => Number(trace.slice(0, trace.indexOf(line)).match(/ti \S+/g).at(-1).slice(3));
-  const [placed, spot] = [when("place 1 on Belt"), Number(trace.match(/place 1 on Belt at (\S+)/)[1])];
+async function pauseAt(page, time) {
+  await page.evaluate((time) => (location.hash = `t=${time}`), time);
+  await page.waitForFunction((time) => player.transport.time === time && !player.transport.isPlaying, time);
+}
 
-  await inPage("line.html", async (page) => {
-    await page.waitForFunction(() => state.time > 1);
-    await page.getByRole("button", { name: "Pause" }).click();
-    // Late, the model's own time of each merge must find the carton at the end of the accumulator.
-    await seek(page, Number((when("place 500 on Loop") - 0.002).toFixed(4)));
-    assertNear(await place(page, "500"), [110, 30]);
-    await seek(page, Number((when("place 1 on Loop") + 10).toFixed(4)));
-    assertNear(await place(page, "1"), [130, 32]);
-    await seek(page, Number((placed + 5).toFixed(4)));
-    assertNear(await place(page, "1"), [spot + 5, 0]);
-    assert.equal(await place(page, "500"), undefined);
-
-    const carton = await colourAt(page, [spot + 4.6, 0]);
-    assert.notDeepEqual(carton, await colourAt(page, [spot + 6, 0]));
-    await page.mouse.move(600, 300);
-    await page.mouse.down();
-    await page.mouse.move(500, 100);
-    await page.mouse.up();
-    await page.getByRole("button", { name: "Zoom in" }).click();
-    assert.deepEqual(await colourAt(page, [spot + 4.6, 0]), carton);
-    await page.locator("#view").selectOption("Docks");
-    assertNear(await page.evaluate(() => state.panes[0].centre), [85, 90]);
+// The numbers on an entity's chips, and how many it has in all.
+const shownIn = (page, station) =>
+  page.locator(`[data-station="${station}"] [data-list="0"]`).evaluate((list) => {
+    const numbers = [...list.querySelectorAll("[data-mover]")].map((chip) => Number(chip.textContent));
+    return { numbers, count: numbers.length + Number(list.textContent.match(/\+(\d+)/)?.[1] ?? 0) };
   });
-});
 
-test("names and texts stay text", async () => {
-  const name = "</script><script>document.title='lost'</script><!--";
-  writeFileSync(join(folder, "odd.lay"), `define view "${name}" center 0 0 width 9\nmessage m 1 1 0 0\nend\n`);
-  writeFileSync(join(folder, "odd.atf"), `write m ${name}\ntime 1\nend\n`);
-  puck("animate", "odd.atf");
-  await inPage("odd.html", async (page) => {
-    assert.equal(await page.title(), "odd.atf");
-    assert.equal(await page.locator("option").first().textContent(), name);
-  });
-});
+const SHOP = `STORAGE S1,2/S2,3;GENERATE RVEXPO(1,1),,,,,1PF;ASSIGN 1,1+RN2@2,PF;QUEUE PF1;ENTER PF1;DEPART PF1;
+  ADVANCE RVEXPO(3,4.2);LEAVE PF1;TERMINATE;GENERATE 600;TERMINATE 1;START 1`;
 
-test("a deck's transactions move through its diagram", async () => {
-  const blocks = ["SIMULATE", "GENERATE 10", "SEIZE JOE", "ADVANCE 25", "RELEASE JOE", "TERMINATE 1", "START 3", "END"];
-  writeFileSync(join(folder, "shop.gps"), blocks.map((block) => `        ${block}\n`).join(""));
-  puck("animate", "shop.gps");
+test("at 50 random times a deck's queues and storages are those of its log", async () => {
+  write("shop.gps", deck(SHOP));
+  const options = ["--replication", "3"];
+  puck("run", "shop.gps", "--log", "log.csv", ...options);
+  puck("animate", "shop.gps", ...options);
+  const [, ...stays] = readFileSync(join(folder, "log.csv"), "utf8").trim().split("\n").map((line) => line.replaceAll('"', "").split(",").slice(1));
+  let longest = 0;
   await inPage("shop.html", async (page) => {
-    await page.getByRole("button", { name: "Pause" }).click();
-    await seek(page, 29);
-    const row = async (name) => Math.floor(-(await place(page, name))[1] / 6);
-    assert.deepEqual([await row("1"), await row("2")], [2, 0]);
-    await seek(page, 50);
-    assert.deepEqual([await place(page, "1"), await row("2")], [undefined, 2]);
+    // Those who are still there at the end are in no log.
+    for (const time of randomTimes(450)) {
+      await pauseAt(page, time);
+      for (const station of ["queue 1", "queue 2", "storage 1", "storage 2"]) {
+        const own = stays.filter(([kind, name, , , from, to]) => `${kind} ${name}` === station && Number(from) < time && time <= Number(to));
+        const wanted = own.sort((one, other) => one[4] - other[4]).map((stay) => Number(stay[2]));
+        const { numbers, count } = await shownIn(page, station);
+        assert.deepEqual([numbers, count], [wanted.slice(0, numbers.length), wanted.length], `${station} at ${time}`);
+        assert.ok(numbers.length >= Math.min(3, count));
+        longest = Math.max(longest, count);
+      }
+    }
+  });
+  assert.ok(longest > 8);
+});
+
+test("at 50 random times the loads are where the REPL has them", async () => {
+  copyFileSync(join(project, "models/order-picking.gps"), join(folder, "line.gps"));
+  puck("animate", "line.gps");
+  const input = randomTimes(3500).map((time) => `until ${time}\nprint AC1*1000\ndisplay conveyors\n`).join("");
+  const answers = execFileSync(program, ["repl", "line.gps"], { cwd: folder, input, encoding: "utf8", maxBuffer: 1e8 }).split("AC1*1000 = ").slice(1);
+  assert.equal(answers.length, 50);
+  await inPage("line.html", async (page) => {
+    for (const answer of answers) {
+      // The REPL stops in front of the next moves.
+      const time = parseFloat(answer) / 1000 - 1e-7;
+      await pauseAt(page, time);
+      const drawn = await page.evaluate((time) => {
+        const { moment } = player.picture;
+        const isDrawn = (number) => document.querySelector(`[data-load="${number}"] path[d]`) !== null;
+        return [...moment.loads].filter(([number]) => isDrawn(number)).map(([, load]) => [`${moment.film.plan.belts[load.belt].name} ${load.carried}`, moment.positionOf(load, time)]);
+      }, time);
+      const wanted = new Map();
+      for (const [, name, length, rows] of answer.matchAll(/Conveyor (\w+): length ([\d.]+)([^]*?)(?=Conveyor |$)/g))
+        for (const [, load, position] of rows.matchAll(/│ (transaction \d+) +┆ +([\d.]+)/g))
+          wanted.set(`${name} ${load}`, [Number(position), Number(length)]);
+      assert.equal(drawn.length, wanted.size, `at ${time}`);
+      for (const [load, position] of drawn) {
+        const [own, length] = wanted.get(load);
+        assert.ok([0, length].some((lap) => Math.abs(own + lap - position) < 0.001), `${load} at ${time}: ${position}, not ${own}`);
+      }
+    }
+    assert.ok((await page.locator("[data-load]").count()) > 20);
+  });
+});
+
+test("a click on a transaction tells its parameters and what it waits for", async () => {
+  write("barber.gps", deck("REAL &CUT;LET &CUT=5;GENERATE 10,,,,,1PF;ASSIGN 1,42,PF </script><b>;SEIZE JOE;ADVANCE &CUT;RELEASE JOE;TERMINATE 1;START 30"));
+  puck("animate", "barber.gps", "--set", "CUT=25", "--blocks", "40");
+  await inPage("barber.html", async (page) => {
+    await pauseAt(page, 29);
+    assert.deepEqual(await shownIn(page, "facility JOE"), { numbers: [1], count: 1 });
+    await page.locator('[data-station="facility JOE"] [data-mover="2"]').click();
+    assert.match(await page.locator(".portrait").innerText(), /Transaction 2[^]*facility JOE[^]*PF1\s+42/);
+    assert.match(await page.locator(".cut").textContent(), /^This film stops at clock/);
+    assert.equal(await page.getByText("</script><b>").count(), 1);
+  });
+});
+
+test("a program's conveyors lie on the paths of their names", async () => {
+  puck("animate", join(project, "models/order-picking.slx"), "-o", "program.html");
+  await inPage("program.html", async (page) => {
+    await pauseAt(page, 300);
+    assert.ok(await page.evaluate(() => player.picture.moment.film.plan.belts.every((belt) => belt.path !== null)));
+    assert.ok((await page.locator("[data-load]").count()) > 20);
   });
 });

@@ -99,10 +99,10 @@ export class Editor {
     const usual = defaultKeymap.filter((binding) => binding.key !== "Mod-Enter");
     const extensions = [
       margin((line, isSet) => this.listeners.onBreakpoint(file, line, isSet)),
-      [history(), drawSelection(), highlightActiveLine(), highlightSpecialChars(), bracketMatching(), lintGutter()],
+      [history(), EditorView.lineWrapping, drawSelection(), highlightActiveLine(), highlightSpecialChars(), bracketMatching(), lintGutter()],
       [EditorState.tabSize.of(8), indentUnit.of(" ".repeat(language === "slx" ? 4 : 8))],
       // Enter ends a line, unless a completion has been chosen.
-      language ? [highlighting(language), autocompletion({ selectOnOpen: false }), this.client.plugin(`file:///${encodeURIComponent(file)}`, language)] : [],
+      language ? [highlighting(language), autocompletion({ selectOnOpen: false, icons: false }), this.client.plugin(`file:///${encodeURIComponent(file)}`, language)] : [],
       keymap.of([...keys, ...usual, ...historyKeymap, ...searchKeymap, ...lintKeymap]),
       EditorView.contentAttributes.of({ "aria-label": `The text of ${file}. Escape and then Tab leaves it` }),
       EditorView.updateListener.of((update) => this.heed(update)),

@@ -19,6 +19,16 @@ export function fill(pane, ...parts) {
   part(pane).querySelector(".content")?.replaceChildren(...parts);
 }
 
+/**
+ * A pane is short, so the charts and the diagram go below the tables.
+ * @param {HTMLElement} report
+ */
+function figuresFirst({ shadowRoot }) {
+  const parts = [...(shadowRoot?.children ?? [])];
+  const [first, tables] = [parts.findIndex((own) => own.matches("h2")), parts.findIndex((own) => own.matches("h2") && own.textContent?.startsWith("Report"))];
+  if (tables > first) shadowRoot?.append(...parts.slice(first, tables));
+}
+
 /** @param {Editor} editor */
 export function run(editor) {
   const [{ work }, began] = [editor, performance.now()];
@@ -37,6 +47,7 @@ export function run(editor) {
     const report = embedded(page);
     // The messages above it have their lines marked.
     report.shadowRoot?.querySelectorAll("p.alarm").forEach((own) => own.remove());
+    figuresFirst(report);
     fill("report", downloads([["Page", `${name}.html`, page], ["CSV", `${name}.csv`, csv], ["JSON", `${name}.json`, json], ...written]), ...notes(), report);
     const rest = listing.length > MOST_SHOWN ? "The listing goes on; its download has all of it." : listing ? "" : "The model has printed nothing.";
     fill("listing", downloads([["Listing", `${name}.lis`, listing], ...written]), ...notes(), html("pre", { class: "listing", tabindex: 0 }, listing.slice(0, MOST_SHOWN)), html("p", { class: "hint" }, rest));

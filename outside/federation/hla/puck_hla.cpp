@@ -423,6 +423,14 @@ PUCK_API const char* puck_hla_is_joined(void* self, const char* name, int* answe
     )
 }
 
+// Whether any other federate regulates time.
+PUCK_API const char* puck_hla_is_bounded(void* self, int* answer) {
+    WITH_AMBASSADOR(
+        HLAfloat64Time bound;
+        *answer = a.rti->queryGALT(bound);
+    )
+}
+
 // An RTI that is alive answers with the event Answered.
 PUCK_API const char* puck_hla_probe(void* self) {
     WITH_AMBASSADOR(a.rti->listFederationExecutions();)

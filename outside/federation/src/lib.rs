@@ -4,6 +4,8 @@
 //! that moves bytes, as [`helics`] does.
 
 #![warn(unreachable_pub)]
+// Only an RTI needs the encodings.
+#![cfg_attr(not(feature = "federation"), allow(dead_code, unused_imports))]
 
 mod federate;
 pub mod fom;

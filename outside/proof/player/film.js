@@ -106,7 +106,7 @@ export function extent() {
   const displays = [...layout.bars, ...layout.plots.map((plot) => plot.frame)];
   const points = [
     ...lines.flatMap((line) => line[1]),
-    ...[...texts, ...messages].map((text) => text.at),
+    ...[...texts, ...messages.filter((_, index) => film.messages[index].length > 0)].map((text) => text.at),
     ...displays.flatMap(({ bounds }) => [[bounds[0], bounds[2]], [bounds[1], bounds[3]]]),
     ...film.actors.flatMap((actor) => actor.motions.flatMap(([, at]) => (Array.isArray(at) ? [at] : []))),
   ];

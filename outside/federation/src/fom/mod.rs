@@ -56,6 +56,21 @@ impl Fom {
         Fom::read(&files.iter().map(module).collect::<Result<Vec<_>>>()?)
     }
 
+    /// Decodes those bytes as each member, and encodes what comes of it.
+    #[cfg(fuzzing)]
+    pub fn exercise(&self, bytes: &[u8]) {
+        let members = self.classes.iter().flat_map(|class| &class.members);
+        for layout in members.filter_map(|member| member.layout.as_ref().ok()) {
+            if let Ok(values) = layout.decode(bytes) {
+                assert_eq!(values.len(), layout.leaves("").len());
+                let mut values = values.iter();
+                _ = layout.encode(&mut Vec::new(), &mut |scalar, out| {
+                    scalar.encode(values.next(), out)
+                });
+            }
+        }
+    }
+
     /// The class that a topic stands for. It may leave out the start of the class's full name.
     pub(crate) fn class_of(&self, topic: &str) -> Result<&Class> {
         let is_ending = |name: &str, end: &str| {

@@ -16,7 +16,8 @@ struct Hla {
     /// Each class that the RTI has been told of, with whether as published.
     declared: BTreeSet<(String, bool)>,
     topics: BTreeMap<String, Binding>,
-    registered: BTreeSet<String>,
+    /// Its own instances, each with its latest stamp.
+    registered: BTreeMap<String, f64>,
     /// The values whose loss has been told, by topic.
     lost: BTreeSet<(String, String)>,
 }
@@ -43,14 +44,19 @@ pub(crate) fn join(
         session: Session::join(seat, name, lookahead)?,
         declared: BTreeSet::new(),
         topics: BTreeMap::new(),
-        registered: BTreeSet::new(),
+        registered: BTreeMap::new(),
         lost: BTreeSet::new(),
     };
-    // An RTI routes a message when it is sent, which may be long before the model subscribes.
-    let received = topics.iter().filter(|topic| topic.role.receives());
-    for topic in received.filter_map(|topic| topic.name.as_deref()) {
-        if let Ok(class) = hla.fom.class_of(topic) {
-            declare(&mut hla.session, &mut hla.declared, class, false)?;
+    // An RTI routes a message when it is sent, which may be long before the model subscribes,
+    // or right after it has published.
+    for topic in topics {
+        if let Some(Ok(class)) = topic.name.as_ref().map(|name| hla.fom.class_of(name)) {
+            declare(
+                &mut hla.session,
+                &mut hla.declared,
+                class,
+                !topic.role.receives(),
+            )?;
         }
     }
     Ok(Box::new(hla))
@@ -73,7 +79,7 @@ fn declare(
         session.tell("warning", &text);
     }
     session
-        .call(|rti| rti.declare(class, publishes))
+        .declare(class, publishes)
         .map_err(|why| format!("cannot declare {}: {why}", class.name))
 }
 
@@ -220,7 +226,12 @@ impl Link for Hla {
                 "an update of {class} needs at least one of its attributes"
             ));
         }
-        if self.registered.insert(instance.clone()) {
+        let latest = self.registered.get(&instance).copied();
+        self.registered.insert(
+            instance.clone(),
+            latest.map_or(*time, |latest| latest.max(*time)),
+        );
+        if latest.is_none() {
             session.call(|rti| rti.reserve(&instance))?;
             let is_answer = |callback: &Callback| {
                 matches!(callback.kind, Kind::NameReserved | Kind::NameRefused)
@@ -231,5 +242,16 @@ impl Link for Hla {
             session.call(|rti| rti.register(class, &instance))?;
         }
         session.call(|rti| rti.update(class, &instance, &encoded, *time))
+    }
+}
+
+impl Drop for Hla {
+    /// Resigning would remove them at once, and with them the updates that are not yet due.
+    fn drop(&mut self) {
+        for (instance, latest) in &self.registered {
+            let time = latest.max(self.session.earliest_stamp());
+            // A federation that has broken down has been reported already.
+            _ = self.session.call(|rti| rti.delete(instance, time));
+        }
     }
 }

@@ -1,8 +1,6 @@
 //! What the processes of one `puck federate` tell each other, as files in a folder. HLA has no way
 //! to say how many federates will come, or whether one that is gone had finished.
 
-#![cfg_attr(not(feature = "federation"), allow(dead_code))]
-
 use std::io;
 use std::path::{Path, PathBuf};
 use std::process::Command;

@@ -5,15 +5,19 @@ use std::time::{Duration, Instant};
 
 use super::Seat;
 use super::wrapper::{Ambassador, Callback, Kind};
-use crate::Result;
+use crate::fom::Class;
+use crate::{END_OF_TIME, Result};
 
-/// In seconds: the longest wait for a callback, between looks at the meeting.
-const GLANCE: f64 = 0.02;
+/// The longest wait for a callback, between looks at the meeting.
+const GLANCE: Duration = Duration::from_millis(20);
 /// After this long without a callback, the RTI is asked for a sign of life.
 const QUIET: Duration = Duration::from_secs(3);
 /// And after this long it is taken for lost.
 const SILENCE: Duration = Duration::from_secs(20);
+/// What the RTI is given to spread a declaration that comes after the start.
+const ROUTING: Duration = Duration::from_millis(200);
 
+#[derive(Clone, Copy)]
 enum Partner {
     /// Started by the same command.
     Seated(usize),
@@ -24,12 +28,16 @@ enum Partner {
 }
 
 pub(super) struct Session {
-    pub rti: Ambassador,
+    rti: Ambassador,
     pub name: String,
     seat: Seat,
     lookahead: f64,
     has_started: bool,
     granted: f64,
+    /// At the last grant, another federate has regulated time.
+    is_bounded: bool,
+    /// When the meeting was last asked for a failure.
+    glanced: Instant,
     partners: BTreeMap<String, Partner>,
     /// The labels that have been announced.
     points: BTreeSet<String>,
@@ -56,6 +64,8 @@ impl Session {
             lookahead,
             has_started: false,
             granted: 0.0,
+            is_bounded: false,
+            glanced: Instant::now(),
             partners: BTreeMap::new(),
             points: BTreeSet::new(),
             arrived: Vec::new(),
@@ -65,7 +75,6 @@ impl Session {
         session.call(Ambassador::constrain)?;
         let enabled = session.await_callback(|callback| callback.kind == Kind::Constrained)?;
         session.granted = enabled.time.unwrap_or_default();
-        session.seat.take(name)?;
         Ok(session)
     }
 
@@ -106,12 +115,16 @@ impl Session {
             if let Some(result) = is_done(self, callback)? {
                 return Ok(result);
             }
-            callback = self.call(|rti| rti.next(GLANCE))?;
+            if self.glanced.elapsed() > GLANCE {
+                self.glanced = Instant::now();
+                if let Some(why) = self.seat.failure() {
+                    return Err(format!("the federation has broken down: {why}"));
+                }
+            }
+            callback = self.call(|rti| rti.next(GLANCE.as_secs_f64()))?;
             if let Some(new) = callback {
                 (heard, has_probed) = (Instant::now(), false);
                 callback = self.handle(new)?;
-            } else if let Some(why) = self.seat.failure() {
-                return Err(format!("the federation has broken down: {why}"));
             } else if heard.elapsed() > QUIET && !has_probed {
                 // The time counts from the question, in case this process has been suspended.
                 (heard, has_probed) = (Instant::now(), true);
@@ -157,11 +170,36 @@ impl Session {
         self.wait(None, |_, callback| Ok(callback.filter(&is_it)))
     }
 
+    /// Waits until the RTI has dealt with all that has been said so far. It learns the routes from
+    /// publishers to subscribers in the background, and a message that is ahead of them is lost.
+    fn settle(&mut self) -> Result {
+        self.call(Ambassador::probe)?;
+        let answer = self.await_callback(|callback| callback.kind == Kind::Answered);
+        answer.map(drop)
+    }
+
+    pub(super) fn declare(&mut self, class: &Class, publishes: bool) -> Result {
+        self.call(|rti| rti.declare(class, publishes))?;
+        if self.has_started {
+            // The others' part in it cannot be waited for.
+            self.settle()?;
+            std::thread::sleep(ROUTING);
+        }
+        Ok(())
+    }
+
+    /// For a message.
+    pub(super) fn earliest_stamp(&self) -> f64 {
+        self.granted + self.lookahead
+    }
+
     /// Waits for the others. It comes as late as it can, so that the model has subscribed by then.
     pub(super) fn start(&mut self) -> Result {
         if self.has_started {
             return Ok(());
         }
+        self.settle()?;
+        self.seat.take(&self.name)?;
         for seat in self.seat.others() {
             self.wait(None, |session, _| {
                 let name = session.seat.name_at(seat);
@@ -181,9 +219,11 @@ impl Session {
             )?;
             self.partners.entry(name).or_insert(Partner::Foreign);
         }
+        self.settle()?;
         if let Some(label) = self.seat.settings.point.clone() {
             self.synchronise(&label)?;
         }
+        self.is_bounded = self.call(Ambassador::is_bounded)?;
         self.has_started = true;
         Ok(())
     }
@@ -226,22 +266,39 @@ impl Session {
 
     /// An RTI goes on without a federate that is gone, and does not tell whether it had finished.
     fn call_the_roll(&mut self, requested: f64) -> Result {
-        for name in Vec::from_iter(self.partners.keys().cloned()) {
-            let is_missed = !matches!(self.partners[&name], Partner::Gone(_) | Partner::Finished)
-                && !self.call(|rti| rti.is_joined(&name))?;
+        // The part of OpenRTI in this process goes on alone if its server closes the connection. It
+        // still lists the others then, but they no longer hold this federate's time back.
+        let is_bounded = self.call(Ambassador::is_bounded)?;
+        let is_cut_off = std::mem::replace(&mut self.is_bounded, is_bounded) && !is_bounded;
+        let (mut listed, mut missed) = (Vec::new(), Vec::new());
+        for (name, partner) in self.partners.clone() {
+            let has_left = |seat| is_cut_off && self.seat.has_left(seat);
+            match partner {
+                Partner::Gone(_) | Partner::Finished => {}
+                Partner::Seated(seat) if has_left(seat) => missed.push(name),
+                _ if self.call(|rti| rti.is_joined(&name))? => listed.push(name),
+                _ => missed.push(name),
+            }
+        }
+        if is_cut_off
+            && listed
+                .iter()
+                .any(|name| matches!(self.partners[name], Partner::Seated(_)))
+        {
+            return Err(format!(
+                "the federation has broken down: the RTI at {} is lost, or another federate has been killed",
+                self.seat.settings.address
+            ));
+        } else if is_cut_off && listed.len() == self.partners.len() {
+            missed = listed;
+        }
+        for name in missed {
             let fate = match self.partners[&name] {
-                Partner::Seated(seat) if is_missed && !self.seat.has_left(seat) => {
+                Partner::Seated(seat) if !self.seat.has_left(seat) => {
                     return Err(format!(
                         "the federation has broken down: the federate {name} is gone without resigning"
                     ));
                 }
-                Partner::Gone(latest) if self.granted > latest => {
-                    return Err(format!(
-                        "the federate {name} has resigned or been lost, by the time {latest}; \
-                         to go on without it, give --may-leave"
-                    ));
-                }
-                _ if !is_missed => continue,
                 // It may have run to the same end as this one, which is a lookahead ahead at most.
                 Partner::Foreign if !self.seat.settings.may_leave => {
                     Partner::Gone(requested + self.lookahead)
@@ -250,16 +307,21 @@ impl Session {
             };
             self.partners.insert(name, fate);
         }
-        let gone = self
-            .partners
-            .iter()
-            .find(|partner| matches!(partner.1, Partner::Gone(_)));
-        match gone.filter(|_| self.granted >= crate::END_OF_TIME) {
-            Some((name, _)) => Err(format!(
-                "the federate {name} has resigned or been lost, while the model waits for a message"
-            )),
-            None => Ok(()),
+        for (name, partner) in &self.partners {
+            let circumstance = match *partner {
+                Partner::Gone(_) if self.granted >= END_OF_TIME => {
+                    "while the model waits for a message".into()
+                }
+                Partner::Gone(latest) if self.granted > latest => {
+                    format!("by the time {latest}; to go on without it, give --may-leave")
+                }
+                _ => continue,
+            };
+            return Err(format!(
+                "the federate {name} has resigned or been lost, {circumstance}"
+            ));
         }
+        Ok(())
     }
 }
 

@@ -2,7 +2,9 @@
 
 use std::ffi::{CStr, CString, c_char, c_int, c_void};
 use std::path::PathBuf;
-use std::sync::LazyLock;
+use std::sync::atomic::AtomicPtr;
+use std::sync::{LazyLock, mpsc};
+use std::time::Duration;
 
 use libloading::Library;
 
@@ -13,6 +15,8 @@ type Chars = *const c_char;
 pub(super) type Encoded = Vec<(String, Vec<u8>)>;
 
 const VERSION: c_int = 1;
+/// The longest that resigning is waited for.
+const FAREWELL: Duration = Duration::from_secs(10);
 
 static LIBRARY: LazyLock<Result<Library>> = LazyLock::new(load);
 
@@ -241,6 +245,12 @@ impl Ambassador {
         Ok(answer != 0)
     }
 
+    pub(super) fn is_bounded(&self) -> Result<bool> {
+        let mut answer = 0;
+        wrapper!(puck_hla_is_bounded(self.handle => Handle, &mut answer => &mut c_int))?;
+        Ok(answer != 0)
+    }
+
     pub(super) fn probe(&self) -> Result {
         wrapper!(puck_hla_probe(self.handle => Handle))
     }
@@ -272,10 +282,17 @@ impl Ambassador {
 }
 
 impl Drop for Ambassador {
+    /// An RTI that is lost just now may never let it go, so that is left to another thread.
     fn drop(&mut self) {
-        if !self.is_abandoned {
-            // A federation that has broken down has been reported already.
-            let _: Result = wrapper!(puck_hla_leave(self.handle => Handle));
+        if self.is_abandoned {
+            return;
         }
+        let (handle, (done, is_done)) = (AtomicPtr::new(self.handle), mpsc::channel());
+        std::thread::spawn(move || {
+            let left: Result = wrapper!(puck_hla_leave(handle.into_inner() => Handle));
+            _ = done.send(left);
+        });
+        // A federation that has broken down has been reported already.
+        _ = is_done.recv_timeout(FAREWELL);
     }
 }
