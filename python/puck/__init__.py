@@ -10,7 +10,7 @@ Each option of a command is a keyword, with `_` for `-`.
 import sys
 
 from . import _native
-from ._commands import animate, check, expand, experiment, federate, fit, header, merge, run
+from ._commands import animate, check, expand, experiment, federate, fit, fom, header, merge, run
 from ._errors import Diagnostic, Error, ModelError, ModelWarning, UsageError
 from ._notebook import Animation, load_ipython_extension
 from ._results import Report, Result
@@ -38,6 +38,7 @@ __all__ = [
     "experiment",
     "federate",
     "fit",
+    "fom",
     "header",
     "load_ipython_extension",
     "merge",

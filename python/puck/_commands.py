@@ -164,6 +164,11 @@ def animate(model: keys.Path | None = None, **keywords: Unpack[keys.Animate]) ->
     return animation
 
 
+def fom(*models: keys.Path, **keywords: Unpack[keys.Outside]) -> str:
+    """An HLA federation object model for the topics that the models name."""
+    return printed(["fom", *options(keywords), "--", *map(os.fsdecode, models)]).output
+
+
 def federate(*models: keys.Path, **keywords: Unpack[keys.Federate]) -> str:
     """Runs models as the federates of one simulation, and gives what they print. `options` go to each."""
     rest = keywords.pop("options", ())

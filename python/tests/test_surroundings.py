@@ -1,6 +1,7 @@
 """Threads, Ctrl-C, the two commands, and Jupyter."""
 
 import json
+import re
 import shutil
 import signal
 import subprocess
@@ -12,7 +13,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
-from common import ENDLESS, LINE
+from common import ENDLESS, LINE, command
 
 import puck
 
@@ -77,3 +78,16 @@ def test_the_manuals_notebook_runs(project):
     assert sum("<svg" in page and "<table" in page for page in pages) >= 3
     assert any("<iframe" in page for page in pages)
     assert not [output for output in outputs if output.get("name") == "stderr"]
+
+
+def test_the_manuals_examples_run(project, monkeypatch):
+    monkeypatch.chdir(project)
+    examples = re.findall(r"```python\n(.*?)```", (project / "docs" / "python.md").read_text(), re.DOTALL)
+    assert len(examples) == 2
+    for example in examples:
+        subprocess.run([sys.executable, "-c", example], check=True)
+
+
+def test_a_fom_is_the_commands(project):
+    pilot = project / "models" / "harbour" / "pilot.slx"
+    assert puck.fom(pilot) == command("fom", pilot)

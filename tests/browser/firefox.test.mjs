@@ -25,7 +25,7 @@ test("the workbench loads, runs and plays in Firefox", async (t) => {
   await page.click("[aria-controls=animation]");
   await page.click("#animation .empty button");
   await page.waitForFunction(() => document.querySelector("#time")?.valueAsNumber > 20 && document.querySelector("[data-mover]"));
-  await page.keyboard.press("Space");
+  await page.keyboard.press(" ");
   assert.equal(await page.$eval("#play", (button) => button.textContent), "Play");
   assert.deepEqual(complaints, []);
 });

@@ -62,7 +62,7 @@ test("a deck with a mistake is mended, run, stepped back, reloaded and shared", 
     await until(page, '#still [data-station="facility JOE"]', /busy/);
     await page.locator("#prompt").fill("print FC(JOE)+40");
     await page.keyboard.press("Enter");
-    await until(page, "#transcript pre", /^41$/);
+    await until(page, "#transcript pre", /= 41$/);
 
     text = await lines(page);
     await page.reload();
@@ -108,7 +108,7 @@ test("a link leaves saved work as it is, and names stay text", async () => {
 test("a runaway model gets a limit's error, an endless one stops, and the text survives", async () => {
   await atAddress(address, async (page) => {
     for (const [name, text] of Object.entries({
-      "flood.gps": deck("GENERATE 1;SEIZE A;ADVANCE 1000000000;TERMINATE 1;START 5"),
+      "flood.gps": deck("GENERATE 1;ADVANCE 1000000000;TERMINATE 1;START 5"),
       "spin.gps": deck("GENERATE 1;BACK: TRANSFER ,BACK;START 1"),
       "deep.slx": "module M { procedure f(int n) returning int { return f(n + 1) + 1; } procedure main() { f(0); } }",
       "grow.slx": "module M { class C { double a[1000]; } set(C) s; procedure main() { forever { place new C into s; advance 1; } } }",

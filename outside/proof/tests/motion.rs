@@ -46,6 +46,56 @@ fn a_follower_stops_at_its_clearance_and_starts_after_the_lag() {
 }
 
 #[test]
+fn a_long_queue_makes_a_page_that_grows_in_step_with_it() {
+    let size = |count: usize, change: &dyn Fn(usize) -> String| {
+        let layout = "define class Box clearance 0 1\nend\nline #1 0 0 9000 0\n\
+            define path Long accumulating speed 2\nsegment #1 0 0 9000 0 9000\nend\nend";
+        let comings = (1..=count).map(|n| format!("time {n}\ncreate Box {n}\nplace {n} on Long\n"));
+        let trace: String = comings.chain((1..=count).map(change)).collect();
+        let film = play(read_layout(layout, 0).unwrap(), &trace, 1).unwrap().0;
+        puck_proof::page(&film, "").len()
+    };
+    let leaving = |n| format!("time {}\ndestroy {n}\n", 10_000 + 2 * n);
+    let changing = |n| format!("time {}\nset path Long speed {}\n", 2000 + n, 1 + n % 2);
+    assert!(size(2000, &leaving) < 11 * size(200, &leaving));
+    assert!(size(2000, &changing) < 11 * size(200, &changing));
+}
+
+#[test]
+fn proofs_rarer_forms_play_and_the_additions_of_its_fifth_release_warn() {
+    for (drawn, traced, warnings) in [
+        (
+            "bar B BGcolor L3 0 1 0 1 vrange 0 9 hrange 0 9",
+            "set bar B 5 BGcolor L2",
+            0,
+        ),
+        ("message M 1 1 0 0 BGcolor L3 sample", "write M hello", 0),
+        (
+            "cpo Crate Post 4 3 color F3 rotate 90",
+            "move 1 2 into Post",
+            0,
+        ),
+        ("define path Unmade speed 1\nend", "", 0),
+        (
+            "",
+            "set 1 acceleration 2\nset 1 acd 5 2 3 10 -2 3\nset date Jan 1, 2004",
+            3,
+        ),
+        ("", "move 1 speed 1 endspeed 2 5 5", 1),
+        ("define clock 3 2 4 0\npicture 10 0 0 10 map.bmp", "", 2),
+    ] {
+        let layout = read_layout(&format!("define class Crate\nend\n{drawn}\nend"), 0).unwrap();
+        let trace = format!("create Crate 1\nplace 1 at 0 0\n{traced}\ntime 9\nend");
+        let before = layout.warnings().len();
+        let (film, after) = play(layout, &trace, 1).unwrap();
+        assert_eq!(before + after.len(), warnings, "{drawn} {traced}");
+        if traced.contains("into") {
+            assert_at(&film, "1", 1.0, [2.0, 1.5]);
+        }
+    }
+}
+
+#[test]
 fn squeezing_pushes_others_back() {
     let film = film(&QUEUE.replace("des 1", "cr Crate 3\npla 3 on Belt squeeze at end"));
     for (name, x) in [("3", 20.0), ("1", 17.5), ("2", 15.0)] {

@@ -38,6 +38,8 @@ pub struct Sampler {
     /// The steps between two samples are 2 to this power, and so many are left until the next.
     thinnings: u32,
     left: u64,
+    /// The looks since the clock has moved. They grow rarer, so that a standstill soon meets its limit.
+    repeats: u64,
     /// Since the last CLEAR: the clock, and each entity's integrals up to then.
     samples: Vec<(f64, Vec<Areas>)>,
     entities: Vec<Seen>,
@@ -53,7 +55,7 @@ impl Sampler {
             self.sample(run);
             // Looking at the entities must not take longer than the run.
             let least = run.machine().core().live_records() as u64 / 16;
-            self.left = least.max(1 << self.thinnings);
+            self.left = least.max(1 << self.thinnings).max(self.repeats / 1024);
         }
         let steps = self.left.min(run.slice());
         self.left -= steps;
@@ -65,8 +67,10 @@ impl Sampler {
         let is_known = |last: &(f64, _)| last.0 == now && rewinds == self.rewinds;
         // The run before a last CLEAR is what there is to see.
         if now == 0.0 || self.samples.last().is_some_and(is_known) {
+            self.repeats += 1;
             return;
         }
+        self.repeats = 0;
         if rewinds != self.rewinds {
             *self = Sampler {
                 rewinds,

@@ -200,9 +200,14 @@ impl World {
             let (path, format) = (path.clone(), *format);
             let text = self.request(Request::ReadFile(&path));
             let text = text.or_else(|error| {
+                // The listing is the same on every system.
+                let why = match error.kind() {
+                    std::io::ErrorKind::NotFound => "there is no such file".into(),
+                    _ => error.to_string(),
+                };
                 fail(
                     numbers::CANNOT_READ,
-                    format!("cannot open {path} for reading: {error}"),
+                    format!("cannot open {path} for reading: {why}"),
                 )
             })?;
             self.files[index as usize].state =
