@@ -62,7 +62,7 @@ impl Rti {
         let Some(home) = &*HOME else {
             // Unlike `eprintln`, this is shown though the test passes.
             let note = "a test on an RTI is left out, since PUCK_RTI_HOME is not set";
-            writeln!(std::io::stderr(), "{note}").unwrap();
+            _ = writeln!(std::io::stderr(), "{note}");
             return None;
         };
         let address = free_address();
