@@ -48,6 +48,7 @@ test("a deck with a mistake is mended, run, stepped back, reloaded and shared", 
     await page.keyboard.press("Control+Enter");
     await until(page, "#status", /Finished at clock 54,/);
     await until(page, "#report tr", /JOE\s*0\.370/);
+    assert.equal(await page.locator("#report h2").first().textContent(), "Report");
     const [download] = await Promise.all([page.waitForEvent("download"), page.getByRole("button", { name: "JSON" }).click()]);
     assert.match(readFileSync(await download.path(), "utf8"), /"JOE"/);
 

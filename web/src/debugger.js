@@ -64,7 +64,7 @@ export class Debugger {
   /** @param {Said[]} entries */
   say(entries) {
     const transcript = part("transcript");
-    transcript.append(...entries.slice(-MOST_ENTRIES).map(([text, kind]) => html("pre", { class: kind }, text.slice(-LONGEST_ENTRY).trimEnd())));
+    transcript.append(...entries.slice(-MOST_ENTRIES).map(([text, kind]) => html("pre", { class: /[│|]/.test(text) ? kind : `${kind} prose` }, text.slice(-LONGEST_ENTRY).trimEnd())));
     while (transcript.children.length > MOST_ENTRIES) transcript.firstChild?.remove();
     transcript.scrollTop = transcript.scrollHeight;
   }

@@ -25,8 +25,8 @@ export function fill(pane, ...parts) {
  */
 function figuresFirst({ shadowRoot }) {
   const parts = [...(shadowRoot?.children ?? [])];
-  const [first, tables] = [parts.findIndex((own) => own.matches("h2")), parts.findIndex((own) => own.matches("h2") && own.textContent?.startsWith("Report"))];
-  if (tables > first) shadowRoot?.append(...parts.slice(first, tables));
+  const [first, tables] = [parts.findIndex((own) => own.matches(".lead")), parts.findIndex((own) => own.matches("h2") && own.textContent?.startsWith("Report"))];
+  if (first >= 0 && tables > first) shadowRoot?.append(...parts.slice(first, tables));
 }
 
 /** @param {Editor} editor */
