@@ -37,26 +37,26 @@ fn a_setting_takes_the_place_of_the_decks_own_value() {
 
 #[test]
 fn a_setting_reaches_a_matrixs_cell_in_both_dialects() {
-    let show = "PUTPIC (ML(M,1,2),ML(M,2,1));> *.* *.*";
+    let show = "PUTPIC (ML(GRID,1,2),ML(GRID,2,1));> *.* *.*";
     let folder = Folder::with_deck(&format!(
-        "M:MATRIX ML,2,2;INITIAL ML$M(1,2),5/ML$M(2,1),6;{show};CLEAR;{show};GENERATE 1;TERMINATE"
+        "GRID:MATRIX ML,2,2;INITIAL ML$GRID(1,2),5/ML$GRID(2,1),6;{show};CLEAR;{show};GENERATE 1;TERMINATE"
     ));
     assert_eq!(
-        printed(&folder, "deck.gps", "--set M(1,2)=1.5"),
+        printed(&folder, "deck.gps", "--set GRID(1,2)=1.5"),
         "1.5 6.0 1.5 0.0"
     );
     folder
-        .run(PUCK, &["run", "deck.gps", "--set", "M(3,1)=1"])
-        .failed(2, &["M(3,1)"]);
+        .run(PUCK, &["run", "deck.gps", "--set", "GRID(3,1)=1"])
+        .failed(2, &["GRID(3,1)"]);
 
     folder.write(
         "w.gps",
-        "M MATRIX ,2,2\nINITIAL MX$M(1,2),5\nGENERATE MX$M(1,2)\nTERMINATE 1\nSTART 2\n",
+        "Grid MATRIX ,2,2\nINITIAL MX$Grid(1,2),5\nGENERATE MX$Grid(1,2)\nTERMINATE 1\nSTART 2\n",
     );
     let report = printed(
         &folder,
         "w.gps",
-        "--dialect world --format classic --set MX$M(1,2)=21",
+        "--dialect world --format classic --set MX$Grid(1,2)=21",
     );
     assert!(report.contains("0.000 42.000"), "{report}");
 }
@@ -78,7 +78,7 @@ fn a_world_queue_that_nobody_has_entered_has_its_figures() {
         "--format",
         "json",
         "--measure",
-        "queues.LINE.maximum",
+        "queues.LINE.entries",
     ];
     let study: Value = serde_json::from_str(&folder.run(PUCK, &words).succeeded().stdout).unwrap();
     assert_eq!(study["estimates"][0]["mean"], 0.0);

@@ -178,9 +178,12 @@ fn watch(mut children: Vec<(usize, &PathBuf, Child)>, venue: &Venue) -> bool {
                     .then(|| child.kill());
                 return true;
             };
-            if !status.success() && failed_at.is_none() {
-                let why = format!("{} has failed ({status})", file.display());
+            let why = format!("{} has failed ({status})", file.display());
+            // The others may have noticed first that it was killed, and failed for that.
+            if !status.success() && (failed_at.is_none() || status.code().is_none()) {
                 messages::tell(&format!("error: {why}\n"));
+            }
+            if !status.success() && failed_at.is_none() {
                 match venue {
                     Venue::Helics(broker, _) => broker.abort(&why),
                     Venue::Rti { meeting, .. } => meeting.abort(&why),

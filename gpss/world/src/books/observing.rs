@@ -38,11 +38,16 @@ impl World {
     }
 
     pub(crate) fn spread(&self, Watched { topic, name, .. }: &Watched) -> Option<&Spread> {
+        let is_meant = |&(class, id): &(Class, i32)| {
+            class == Class::Queue && self.outline.names[id as usize] == *name
+        };
         let (own, empty) = match &**topic {
-            "queues" => (
-                &self.titled(Class::Queue, &self.queues, name)?.line.spread,
-                &self.observing.waits,
-            ),
+            "queues" => match self.titled(Class::Queue, &self.queues, name) {
+                Some(queue) => (&queue.line.spread, &self.observing.waits),
+                // Nobody has come to it yet.
+                None if self.outline.uses.iter().any(is_meant) => (&None, &self.observing.waits),
+                None => return None,
+            },
             "table" => (
                 &self.titled(Class::Table, &self.tables, name)?.spread,
                 &self.observing.entries,
