@@ -1,6 +1,8 @@
 //! What a debugger can learn about a running program, and change in it.
 
 mod portrait;
+mod showing;
+mod tree;
 
 use std::cell::RefCell;
 use std::sync::Arc;
@@ -8,16 +10,16 @@ use std::sync::Arc;
 use ahash::AHashMap;
 use puck_base::SharedHost;
 use puck_kernel::{
-    Diagnostic, Expr, Failure, LinkError, Machine, Object, ProcedureId, PuckId, Query, Source,
-    Span, Stmt, Type, Value, Word,
+    Diagnostic, Failure, LinkError, Machine, Object, ProcedureId, PuckId, Query, Source, Span,
+    Stmt, Value, Word,
 };
 use puck_stats::report::{Cell, Report, Section};
 
-use crate::catalog::Item;
+use self::tree::{each_list, is_harmless, walk};
 use crate::compiler::Origin;
 use crate::emit::{Emitter, Ty};
 use crate::parse::Parser;
-use crate::runtime::{Runtime, sets, strings};
+use crate::runtime::{Runtime, strings};
 use crate::token::{Token, scan};
 use crate::{Compilation, Result, runtime_mut, runtime_of};
 
@@ -323,159 +325,6 @@ impl Inspector {
         ))
     }
 
-    /// A value. With `opens`, an object comes with its attributes or members.
-    fn shown(&self, machine: &Machine, word: Word, ty: &Ty, opens: bool) -> String {
-        let (runtime, core, object) = (runtime_of(machine), machine.core(), Object(word));
-        let list = |items: Vec<String>, count: usize| {
-            format!(
-                "{{ {}{} }}",
-                items.join(", "),
-                if count > items.len() { ", ..." } else { "" }
-            )
-        };
-        match ty {
-            Ty::Real => format!("{:?}", f64::from_word(word)),
-            Ty::Boolean => bool::from_word(word).to_string().to_uppercase(),
-            Ty::Text(_) => format!("{:?}", strings::text(core, object)),
-            Ty::Enumeration(index) => runtime.tables.enumerations[*index]
-                .get((word.0 as usize).wrapping_sub(1))
-                .map_or("NONE".into(), String::clone),
-            Ty::Array(element, dimensions) => {
-                let cells = core
-                    .fields(object)
-                    .unwrap_or_default()
-                    .iter()
-                    .skip(1 + 2 * dimensions.len());
-                list(
-                    cells
-                        .clone()
-                        .take(MOST_ELEMENTS)
-                        .map(|&cell| self.shown(machine, cell, element, false))
-                        .collect(),
-                    cells.len(),
-                )
-            }
-            Ty::Object(_) if opens && let Some(members) = sets::members(core, object) => list(
-                members
-                    .iter()
-                    .take(MOST_ELEMENTS)
-                    .map(|&member| runtime.describe(core, member))
-                    .collect(),
-                members.len(),
-            ),
-            Ty::Object(_)
-                if opens
-                    && let (Ok(class), Ok(fields)) =
-                        (core.class_of(object), core.fields(object)) =>
-            {
-                let attributes = self.compilation.unit.layout(class.0 as i32);
-                let attribute = |(name, ty, index): &(_, Ty, usize)| {
-                    format!(
-                        "{name} = {}",
-                        self.shown(machine, fields[*index], ty, false)
-                    )
-                };
-                format!(
-                    "{} {}",
-                    runtime.describe(core, object),
-                    list(attributes.iter().map(attribute).collect(), 0)
-                )
-            }
-            _ if ty.kind() == Type::Object => runtime.describe(core, object),
-            _ => i32::from_word(word).to_string(),
-        }
-    }
-
-    fn values(
-        &self,
-        machine: &Machine,
-        puck: PuckId,
-        names: impl IntoIterator<Item = String>,
-    ) -> Vec<String> {
-        let mut machine = machine.clone();
-        let line = |text: String| {
-            let question = Question {
-                text,
-                compiled: RefCell::default(),
-            };
-            let value = match self.answer(&mut machine, &question, puck).ok()? {
-                Cell::Integer(value) => value.to_string(),
-                Cell::Real(value) => format!("{value:?}"),
-                Cell::Text(text) => text,
-                Cell::Empty => return None,
-            };
-            Some(format!("{} = {value}", question.text))
-        };
-        names.into_iter().filter_map(line).collect()
-    }
-
-    /// A puck's state, its call stack, and the attributes and locals that it can see.
-    pub fn puck(&self, machine: &Machine, puck: PuckId) -> Report {
-        let mut lines = vec![format!(
-            "{} {}",
-            self.name(machine, puck),
-            self.compilation.state_of(machine, puck)
-        )];
-        lines.extend(self.compilation.call_stack(machine, puck));
-        lines.extend(
-            self.values(
-                machine,
-                puck,
-                self.compilation
-                    .unit
-                    .visible_names(self.scope(machine, puck).0),
-            ),
-        );
-        text_report(lines.join("\n    "))
-    }
-
-    pub fn globals(&self, machine: &Machine, puck: PuckId) -> Report {
-        let catalog = &self.compilation.compiler.catalog;
-        let own = catalog.items.iter().filter(|item| {
-            !catalog.modules[item.1].is_shipped && matches!(item.2, Item::Variable(_))
-        });
-        text_report(
-            self.values(machine, puck, own.map(|item| item.0.to_string()))
-                .join("\n"),
-        )
-    }
-
-    /// The live objects of the user's classes, or of one.
-    pub fn objects(&self, machine: &Machine, wanted: Option<&str>) -> Report {
-        let (core, catalog, classes) = (
-            machine.core(),
-            &self.compilation.compiler.catalog,
-            &runtime_of(machine).tables.classes,
-        );
-        let is_own = |name: &str| {
-            catalog.items.iter().any(|item| {
-                &*item.0 == name
-                    && matches!(item.2, Item::Class(_))
-                    && !catalog.modules[item.1].is_shipped
-            })
-        };
-        let chosen: Vec<_> = classes
-            .iter()
-            .map(|class| wanted.map_or(is_own(&class.name), |wanted| wanted == class.name))
-            .collect();
-        let objects: Vec<_> = core
-            .objects()
-            .filter(|object| chosen.get(object.1.0 as usize) == Some(&true))
-            .collect();
-        let shown = objects
-            .iter()
-            .take(10 * MOST_ELEMENTS)
-            .map(|(object, class)| {
-                self.shown(machine, object.0, &Ty::Object(class.0 as i32), true)
-            });
-        let mut lines: Vec<_> = shown.collect();
-        lines.extend(
-            (objects.len() > lines.len())
-                .then(|| format!("and {} more", objects.len() - 10 * MOST_ELEMENTS)),
-        );
-        text_report(lines.join("\n"))
-    }
-
     /// What follows the puck's name in a sentence, then the values that its condition reads.
     pub fn why(&self, machine: &Machine, puck: PuckId) -> Vec<String> {
         let terms = self
@@ -518,62 +367,5 @@ fn text_report(text: String) -> Report {
     });
     Report {
         sections: section.into_iter().collect(),
-    }
-}
-
-/// Whether it only reads variables, so that it needs no copy of the machine.
-fn is_harmless(value: &Expr) -> bool {
-    use puck_kernel::Place;
-    match value {
-        Expr::Arithmetic(_, left, right)
-        | Expr::Compare(_, left, right)
-        | Expr::And(left, right)
-        | Expr::Or(left, right)
-        | Expr::With(_, left, right)
-        | Expr::Get(Place::Cell(left, right, _)) => is_harmless(left) && is_harmless(right),
-        Expr::Negate(inner)
-        | Expr::Not(inner)
-        | Expr::ToReal(inner)
-        | Expr::ToInteger(inner)
-        | Expr::Get(Place::Field(inner, ..)) => is_harmless(inner),
-        Expr::Native(native, arguments) => {
-            native.is(crate::runtime::arrays::subscript) && arguments.iter().all(is_harmless)
-        }
-        Expr::Integer(_)
-        | Expr::Real(_)
-        | Expr::Boolean(_)
-        | Expr::Null
-        | Expr::Get(_)
-        | Expr::Bound(..)
-        | Expr::Me
-        | Expr::Clock => true,
-        _ => false,
-    }
-}
-
-/// Visits a list of statements, and then each list inside it.
-fn each_list<'a>(list: &'a [Stmt], visit: &mut dyn FnMut(&'a [Stmt])) {
-    visit(list);
-    list.iter()
-        .flat_map(inner_lists)
-        .for_each(|inner| each_list(inner, visit));
-}
-
-/// Visits every statement in the order of the text.
-fn walk(list: &[Stmt], visit: &mut dyn FnMut(&Stmt)) {
-    for statement in list {
-        visit(statement);
-        inner_lists(statement)
-            .into_iter()
-            .for_each(|inner| walk(inner, visit));
-    }
-}
-
-fn inner_lists(statement: &Stmt) -> [&[Stmt]; 2] {
-    match statement {
-        Stmt::If(_, yes, no) => [yes, no],
-        Stmt::While(_, body) => [body, &[]],
-        Stmt::Fork(fork) => [&fork.body, &[]],
-        _ => [&[], &[]],
     }
 }
