@@ -50,6 +50,8 @@ struct Rti {
     node: Process,
     address: String,
     folder: Folder,
+    /// The words for `timeout`.
+    patience: String,
 }
 
 fn free_address() -> String {
@@ -80,6 +82,7 @@ impl Rti {
             node,
             address,
             folder,
+            patience: "100".into(),
         })
     }
 
@@ -87,17 +90,10 @@ impl Rti {
         let (wrapper, libraries) = (built("libpuck_hla.so"), HOME.as_ref().unwrap().join("lib"));
         let wrapper = format!("PUCK_HLA={}", wrapper.display());
         let libraries = format!("LD_LIBRARY_PATH={}", libraries.display());
-        let start = [
-            &*wrapper,
-            &libraries,
-            "timeout",
-            "100",
-            PUCK,
-            "federate",
-            "--rti",
-            &self.address,
-        ];
-        self.folder.run("env", &[&start, words].concat())
+        let mut all = vec![&*wrapper, &libraries, "timeout"];
+        all.extend(self.patience.split(' '));
+        all.extend([PUCK, "federate", "--rti", &self.address]);
+        self.folder.run("env", &[&all, words].concat())
     }
 
     /// Gives also the radar, whose output can be read.
@@ -176,8 +172,8 @@ fn the_crossing_as_three_federates_gives_the_figures_of_one_model() {
     );
 
     let fom = rti.folder.run(PUCK, &["fom", &cars, &walkers, &light]);
-    rti.folder.write("crossing.xml", fom.succeeded().stdout);
-    let ran = rti.federate(&["--fom", "crossing.xml", &cars, &walkers, &light]);
+    rti.folder.write("переход.xml", fom.succeeded().stdout);
+    let ran = rti.federate(&["--fom", "переход.xml", &cars, &walkers, &light]);
     assert_eq!(ran.succeeded().stdout, whole);
 }
 
@@ -338,6 +334,25 @@ fn a_killed_federate_gives_the_others_an_error() {
     });
     let ran = ran.failed(1, &["two.slx has failed", "the federation has broken down"]);
     assert!(ran.stdout.contains("Facility"), "{}", ran.stdout);
+}
+
+#[test]
+fn the_wait_for_a_partner_ends_with_its_command() {
+    for (name, why) in [
+        ("INT", "it has been interrupted"),
+        ("KILL", "puck federate has been killed"),
+    ] {
+        let Some(mut rti) = Rti::start() else { return };
+        let model = rti.write_endless("one");
+        rti.patience = format!("--foreground --signal {name} 5");
+        let ran = rti.federate(&["--partner", "nobody", &model]);
+        assert!(
+            ran.stderr.contains("waiting for the federate nobody"),
+            "{}",
+            ran.stderr
+        );
+        assert!(ran.stderr.contains(why), "{}", ran.stderr);
+    }
 }
 
 #[test]

@@ -75,6 +75,16 @@ enum Venue {
     },
 }
 
+impl Venue {
+    /// Gives every federate this error.
+    fn abort(&self, why: &str) {
+        match self {
+            Venue::Helics(broker, _) => broker.abort(why),
+            Venue::Rti { meeting, .. } => meeting.abort(why),
+        }
+    }
+}
+
 fn cannot_start(error: std::io::Error) -> Failure {
     Failure::Use(format!("cannot start the federation: {error}"))
 }
@@ -160,17 +170,24 @@ impl Federation {
         if has_failed {
             return Err(Failure::Model);
         }
-        while self.others > 0 && matches!(&venue, Venue::Helics(broker, _) if !broker.has_ended()) {
+        let is_needed = || matches!(&venue, Venue::Helics(broker, _) if !broker.has_ended());
+        while self.others > 0 && is_needed() && !drive::is_interrupted() {
             std::thread::sleep(GLANCE);
         }
         Ok(())
     }
 }
 
-/// Waits for all to end, and tells the rest when one fails. Gives whether one has.
+/// Waits for all to end, and tells the rest when one fails or the user interrupts. Gives whether either
+/// has happened.
 fn watch(mut children: Vec<(usize, &PathBuf, Child)>, venue: &Venue) -> bool {
     let mut failed_at = None;
+    drive::listen_for_interrupts();
     while !children.is_empty() {
+        if failed_at.is_none() && drive::is_interrupted() {
+            venue.abort("it has been interrupted");
+            failed_at = Some(Instant::now());
+        }
         children.retain_mut(|(seat, file, child)| {
             let Ok(Some(status)) = child.try_wait() else {
                 _ = failed_at
@@ -184,10 +201,7 @@ fn watch(mut children: Vec<(usize, &PathBuf, Child)>, venue: &Venue) -> bool {
                 messages::tell(&format!("error: {why}\n"));
             }
             if !status.success() && failed_at.is_none() {
-                match venue {
-                    Venue::Helics(broker, _) => broker.abort(&why),
-                    Venue::Rti { meeting, .. } => meeting.abort(&why),
-                }
+                venue.abort(&why);
                 failed_at = Some(Instant::now());
             } else if let (Venue::Rti { meeting, .. }, true) = (venue, status.success()) {
                 meeting.excuse(*seat);

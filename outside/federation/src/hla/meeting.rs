@@ -1,6 +1,7 @@
 //! What the processes of one `puck federate` tell each other, as files in a folder. HLA has no way
 //! to say how many federates will come, or whether one that is gone had finished.
 
+use std::fs::File;
 use std::io;
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -30,14 +31,24 @@ pub struct Settings {
     pub seats: usize,
 }
 
-#[derive(Clone)]
-pub struct Meeting(PathBuf);
+/// Its folder, and a file that the command that has opened it keeps locked.
+pub struct Meeting(PathBuf, File);
 
 impl Meeting {
     /// The folder must be empty, and last until all the federates have ended.
     pub fn open(folder: &Path, settings: &Settings) -> io::Result<Meeting> {
-        let meeting = Meeting(folder.into());
-        meeting.post("settings", &serde_json::to_string(settings)?)?;
+        let mut settings = settings.clone();
+        // An RTI may open files by the letters of the C locale alone.
+        for (number, module) in settings.modules.iter_mut().enumerate() {
+            if !module.as_os_str().is_ascii() {
+                let copy = folder.join(format!("module-{number}.xml"));
+                std::fs::copy(&module, &copy)?;
+                *module = copy;
+            }
+        }
+        let meeting = Meeting(folder.into(), File::create(folder.join("lock"))?);
+        meeting.1.lock()?;
+        meeting.post("settings", &serde_json::to_string(&settings)?)?;
         Ok(meeting)
     }
 
@@ -83,7 +94,8 @@ impl Seat {
         let invitation = std::env::var(VARIABLE).ok()?;
         let read = || {
             let (number, folder) = invitation.split_once(':')?;
-            let meeting = Meeting(folder.into());
+            let lock = File::open(Path::new(folder).join("lock")).ok()?;
+            let meeting = Meeting(folder.into(), lock);
             Some(Seat {
                 number: number.parse().ok()?,
                 settings: serde_json::from_str(&meeting.notice("settings")?).ok()?,
@@ -118,6 +130,8 @@ impl Seat {
     }
 
     pub(super) fn failure(&self) -> Option<String> {
-        self.meeting.notice("failure")
+        let is_orphan = self.meeting.1.try_lock_shared().is_ok();
+        let orphaned = is_orphan.then(|| "puck federate has been killed".into());
+        self.meeting.notice("failure").or(orphaned)
     }
 }
