@@ -181,7 +181,7 @@ function drawSheet({ belts }, { scenery, paths, labels, height, thickness }, wid
       drawn.set(number, shape);
       const front = moment.positionOf(load, time) + load.leading;
       const points = [0, 0.25, 0.5, 0.75, 1].map((share) => pointAt(path, belt, front - share * load.length)[0]);
-      const [size, name] = [Math.hypot(points[0][0] - points[4][0], points[0][1] - points[4][1]), load.carried.match(/\d+$/)?.[0] ?? ""];
+      const [size, name] = [Math.hypot(points[0][0] - points[4][0], points[0][1] - points[4][1]), String(load.mover ?? load.carried.match(/\d+$/)?.[0] ?? "")];
       // A hair's gap tells loads that touch apart.
       points[4] = between(points[4], points[3], Math.min(0.5, 4 / (size || 1)));
       const [body, label] = shape.children;
