@@ -50,7 +50,7 @@ def script(name):
 def test_both_commands_are_installed():
     Path("line.gps").write_text(LINE)
     subprocess.run([script("gpssh"), "line"], check=True)
-    assert "ABSOLUTE CLOCK: 55.0000" in Path("line.lis").read_text()
+    assert "Absolute Clock: 55.0000" in Path("line.lis").read_text()
     assert subprocess.run([script("puck"), "run", "absent"], capture_output=True, check=False).returncode == 2
 
 
