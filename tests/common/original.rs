@@ -46,7 +46,9 @@ pub fn check(gpssh: &str, deck: &Path) {
         folder.write(name(&file), fs::read(&file).unwrap());
     }
     let ran = folder.run_with_keys(gpssh, &["deck"], &beside("stdin").unwrap_or_default());
-    let (listing, title) = (folder.read("deck.lis"), deck.display());
+    let (title, has_listing) = (deck.display(), folder.path().join("deck.lis").exists());
+    assert!(has_listing, "{title}: {:?}, {}", ran.code, ran.stderr);
+    let listing = folder.read("deck.lis");
     let expected = beside("results").unwrap_or_default();
     let got = results(&listing);
     for (line, expected) in expected.lines().enumerate() {
