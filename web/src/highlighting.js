@@ -29,7 +29,8 @@ const gpss = StreamLanguage.define({
       if (PROCEDURE.test(stream.string)) state.blocks = 0;
       const [free, fixed] = state.blocks === null ? [EXPRESSION, STATEMENT].map((pattern) => pattern.exec(stream.string)) : [];
       const groups = (free ?? fixed)?.indices?.slice(1) ?? [];
-      state.marks = new Map(groups.flatMap((span, index) => (span ? [[span[0], [span[1], index ? "keyword" : "labelName"]]] : [])));
+      const labels = free ? 1 : 2;
+      state.marks = new Map(groups.flatMap((span, index) => (span ? [[span[0], [span[1], index < labels ? "labelName" : "keyword"]]] : [])));
       [state.operandsFrom, state.depth] = [!free && fixed ? fixed[0].length : Infinity, 0];
     }
     const mark = state.marks.get(stream.pos);

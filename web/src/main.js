@@ -51,7 +51,7 @@ const actions = {
     for (const [name, value] of Object.entries(given)) /** @type {HTMLInputElement} */ (elements.namedItem(name)).value = value;
     showPane("experiment");
   },
-  widen: () => (button("widen").ariaPressed = String(document.body.classList.toggle("undivided"))),
+  widen: () => (button("widen").textContent = document.body.classList.toggle("undivided") ? "Show the text" : "Hide the text"),
   theme() {
     const now = document.documentElement.style.colorScheme || (matchMedia("(prefers-color-scheme: dark)").matches ? "dark" : "light");
     remember("theme", (document.documentElement.style.colorScheme = now === "dark" ? "light" : "dark"));

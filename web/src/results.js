@@ -53,7 +53,7 @@ export function run(editor) {
     fill("listing", downloads([["Listing", `${name}.lis`, listing], ...written]), ...notes(), html("pre", { class: "listing", tabindex: 0 }, listing.slice(0, MOST_SHOWN)), html("p", { class: "hint" }, rest));
     if (shownPane() !== "listing") showPane("report");
     const verb = { finished: "Finished", stopped: "Stopped", failed: "Failed" }[ending];
-    setStatus(`${verb} at clock ${Number(clock.toFixed(4))}, after ${seconds.toFixed(2)} s.`, ending === "failed");
+    setStatus(`${verb}${clock ? ` at clock ${Number(clock.toFixed(4))},` : ""} after ${seconds.toFixed(2)} s.`, ending === "failed");
   });
 }
 

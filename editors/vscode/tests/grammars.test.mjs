@@ -33,6 +33,8 @@ const CASES = [
   ["gpss", "* SEIZE в цехе", "<comment:* SEIZE в цехе>"],
   ["gpss", "  GENERATE 18,6  then SEIZE", "  <keyword:GENERATE> <constant:18>,<constant:6>  <comment:then SEIZE>"],
   ["gpss", "NEXT\tseize JOE2", "<entity:NEXT>\t<keyword:seize> JOE2"],
+  ["gpss", " LOAD SEIZE TRUCK", " <entity:LOAD> <keyword:SEIZE> TRUCK"],
+  ["gpss", " LOOP CVR_CONVEYOR L", " <entity:LOOP> <keyword:CVR_CONVEYOR> L"],
   ["gpss", "  QUEUE QUEUE", "  <keyword:QUEUE> QUEUE"],
   ["gpss", " TEST GE Q$L,&N", " <keyword:TEST> <keyword:GE> <support:Q>$L,<variable:&N>"],
   ["gpss", " BLET &S='a b' why", " <keyword:BLET> <variable:&S>=<string:'a b'> <comment:why>"],
