@@ -47,7 +47,7 @@ fn a_setting_reaches_a_matrixs_cell_in_both_dialects() {
     );
     folder
         .run(PUCK, &["run", "deck.gps", "--set", "GRID(3,1)=1"])
-        .failed(2, &["GRID(3,1)"]);
+        .failed(1, &["GRID has rows 1 to 2, not 3"]);
 
     folder.write(
         "w.gps",

@@ -208,6 +208,29 @@ fn what_a_federate_has_sent_for_later_arrives_though_it_has_resigned() {
 }
 
 #[test]
+fn a_subscriber_gets_the_instances_of_subclasses() {
+    let Some(rti) = Rti::start() else { return };
+    rti.folder.write(
+        "ship.slx",
+        r#"import <federation> module M { class T { int Fix_zone; } T t; procedure main() {
+            federate "ship" lookahead = 1; RTI_Publish("Tanker"); t.Fix_zone = 7; RTI_RegisterObjectInstance("Tanker", &t, 3); } }"#,
+    );
+    rti.folder.write(
+        "shore.slx",
+        r#"import <federation> module M { class T { int Fix_zone; } set(T) seen; RTI_SubscribeInstances "Track" as T into seen;
+        procedure main() { federate "shore" lookahead = 1; wait until (seen.size == 1);
+            print (time, (first T in seen) -> Fix_zone) "_ _\n"; } }"#,
+    );
+    let ran = rti.federate(&[
+        "--fom",
+        &path("tests/outside/radar.xml"),
+        "ship.slx",
+        "shore.slx",
+    ]);
+    assert_eq!(ran.succeeded().stdout, "3 7\n");
+}
+
+#[test]
 fn a_federate_in_cpp_exchanges_interactions_and_instances() {
     let Some(rti) = Rti::start() else { return };
     let (ran, radar) = rti.with_radar("exchange", &[&path("tests/outside/tugs.slx")]);

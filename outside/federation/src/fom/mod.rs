@@ -18,7 +18,7 @@ use crate::Result;
 /// The classes of one or more modules.
 #[derive(Default)]
 pub struct Fom {
-    classes: Vec<Class>,
+    pub(crate) classes: Vec<Class>,
 }
 
 pub(crate) struct Class {

@@ -54,7 +54,7 @@ pub(crate) fn join(
             declare(
                 &mut hla.session,
                 &mut hla.declared,
-                class,
+                (&hla.fom, class),
                 !topic.role.receives(),
             )?;
         }
@@ -62,33 +62,42 @@ pub(crate) fn join(
     Ok(Box::new(hla))
 }
 
+/// A subscription is made for the subclasses too. The standard implies that, but OpenRTI does not
+/// route a subclass to a federate in another process unless its publisher has the very class.
 fn declare(
     session: &mut Session,
     declared: &mut BTreeSet<(String, bool)>,
-    class: &Class,
+    (fom, class): (&Fom, &Class),
     publishes: bool,
 ) -> Result {
-    if !declared.insert((class.name.clone(), publishes)) {
-        return Ok(());
-    }
-    if !class.is_stamped && !publishes {
+    if !class.is_stamped && !publishes && !declared.contains(&(class.name.clone(), false)) {
         let text = format!(
             "the FOM gives {} the order Receive, so it arrives at the next grant, which may differ from run to run",
             class.name
         );
         session.tell("warning", &text);
     }
-    session
-        .declare(class, publishes)
-        .map_err(|why| format!("cannot declare {}: {why}", class.name))
+    let is_meant =
+        |own: &&Class| own.name == class.name || !publishes && is_kind_of(&own.name, &class.name);
+    for class in fom.classes.iter().filter(is_meant) {
+        if declared.insert((class.name.clone(), publishes)) {
+            let outcome = session.declare(class, publishes);
+            outcome.map_err(|why| format!("cannot declare {}: {why}", class.name))?;
+        }
+    }
+    Ok(())
+}
+
+fn is_kind_of(class: &str, ancestor: &str) -> bool {
+    let rest = class.strip_prefix(ancestor);
+    rest.is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
 }
 
 impl Hla {
     /// For each topic that is its class or an ancestor of that.
     fn events(&self, callback: &Callback, granted: f64, events: &mut Vec<Event>) -> Result {
         for (topic, binding) in &self.topics {
-            let rest = callback.subject.strip_prefix(&binding.class);
-            if !rest.is_some_and(|rest| rest.is_empty() || rest.starts_with('.')) {
+            if !is_kind_of(&callback.subject, &binding.class) {
                 continue;
             }
             let sender = match &*callback.sender {
@@ -148,7 +157,7 @@ impl Link for Hla {
         declare(
             &mut self.session,
             &mut self.declared,
-            class,
+            (&self.fom, class),
             !role.receives(),
         )?;
         let binding = self.topics.entry(topic.into()).or_insert_with(|| Binding {
