@@ -1,15 +1,15 @@
 //! HELICS as an engine. Its C library is loaded when it is first needed.
 
-use std::ffi::{CStr, CString, c_char, c_void};
+use std::ffi::{CString, c_void};
 use std::sync::LazyLock;
 
 use libloading::Library;
 
+use crate::chars::{Chars, c, text};
 use crate::pieces::{self, Unfinished};
 use crate::{Engine, Result, installation};
 
 type Handle = *mut c_void;
-type Chars = *const c_char;
 
 const OUTPUT_DELAY: i32 = 150;
 /// Keeps its log off the model's output, bounds the wait for a peer that is not there, and makes room
@@ -38,20 +38,6 @@ macro_rules! helics {
             if error.0 == 0 { Ok(result) } else { Err(unsafe { text(error.1) }) }
         })
     };
-}
-
-/// # Safety
-/// It is null, or a C string that HELICS has just given.
-unsafe fn text(chars: Chars) -> String {
-    match chars.is_null() {
-        true => String::new(),
-        // SAFETY: the caller's promise.
-        false => unsafe { CStr::from_ptr(chars) }.to_string_lossy().into(),
-    }
-}
-
-fn c(text: &str) -> CString {
-    CString::new(text.replace('\0', "")).unwrap_or_default()
 }
 
 fn split(address: &str) -> Result<(&str, u16)> {

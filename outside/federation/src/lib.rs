@@ -7,6 +7,8 @@
 // Only an RTI needs the encodings.
 #![cfg_attr(not(feature = "federation"), allow(dead_code, unused_imports))]
 
+#[cfg(feature = "federation")]
+mod chars;
 mod federate;
 pub mod fom;
 #[cfg_attr(not(feature = "federation"), path = "absent.rs")]

@@ -1,6 +1,6 @@
 //! The C functions of `hla/puck_hla.cpp`, whose library is loaded when it is first needed.
 
-use std::ffi::{CStr, CString, c_char, c_int, c_void};
+use std::ffi::{c_int, c_void};
 use std::path::PathBuf;
 use std::sync::atomic::AtomicPtr;
 use std::sync::{LazyLock, mpsc};
@@ -8,9 +8,9 @@ use std::time::Duration;
 
 use libloading::Library;
 
+use crate::chars::{Chars, c, text};
 use crate::{Result, installation};
 
-type Chars = *const c_char;
 /// The bytes of a class's members, by name.
 pub(super) type Encoded = Vec<(String, Vec<u8>)>;
 
@@ -56,17 +56,6 @@ macro_rules! wrapper {
             if why.is_null() { Ok(()) } else { Err(unsafe { text(why) }.trim_end_matches([':', ' ']).into()) }
         })
     };
-}
-
-/// # Safety
-/// It is a C string that the wrapper has just given.
-unsafe fn text(chars: Chars) -> String {
-    // SAFETY: the caller's promise.
-    unsafe { CStr::from_ptr(chars) }.to_string_lossy().into()
-}
-
-fn c(text: &str) -> CString {
-    CString::new(text.replace('\0', "")).unwrap_or_default()
 }
 
 fn with_texts<T>(texts: &[&str], work: impl FnOnce(*const Chars, usize) -> T) -> T {
