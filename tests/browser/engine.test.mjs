@@ -5,17 +5,16 @@ import { spawnSync } from "node:child_process";
 import { existsSync, mkdtempSync, readFileSync, readdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
-import { gzipSync } from "node:zlib";
 import { examples } from "../../web/examples.js";
 import { atAddress, folder, program, project } from "./common.mjs";
-import { dist, serve } from "./server.mjs";
+import { compressedSize, serve } from "./server.mjs";
 
 const address = await serve();
 
-function classic(main, files, ...options) {
+function classic(main, files) {
   const cwd = mkdtempSync(join(folder, "run-"));
   for (const [name, contents] of Object.entries(files)) writeFileSync(join(cwd, name), contents);
-  return spawnSync(program, ["run", main, "--format", "classic", ...options], { cwd, input: "", maxBuffer: 1e8 });
+  return spawnSync(program, ["run", main, "--format", "classic"], { cwd, input: "", maxBuffer: 1e8 });
 }
 
 // A deck can print the time of day.
@@ -77,6 +76,6 @@ test("every example in the menu gives the command's classic output", async () =>
 });
 
 test("the whole site is under 3 MB compressed", () => {
-  const size = readdirSync(dist).reduce((sum, name) => sum + gzipSync(readFileSync(join(dist, name))).length, 0);
+  const size = compressedSize();
   assert.ok(size < 3_000_000, `${size} bytes`);
 });

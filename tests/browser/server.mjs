@@ -3,9 +3,12 @@
 import { readFileSync, readdirSync } from "node:fs";
 import { createServer } from "node:http";
 import { extname, join, resolve } from "node:path";
+import { gzipSync } from "node:zlib";
 
-export const dist = resolve(import.meta.dirname, "../../web/dist");
+const dist = resolve(import.meta.dirname, "../../web/dist");
 const TYPES = { ".html": "text/html", ".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml" };
+
+export const compressedSize = () => readdirSync(dist).reduce((sum, name) => sum + gzipSync(readFileSync(join(dist, name))).length, 0);
 
 // It lies in a folder, as it would on a lecturer's site.
 export async function serve() {

@@ -1,10 +1,8 @@
 // For benches/compare.py: the seconds from Run to a deck's listing, the site's compressed size, and that listing.
 
-import { readFileSync, readdirSync } from "node:fs";
-import { basename, join } from "node:path";
-import { gzipSync } from "node:zlib";
+import { basename } from "node:path";
 import { launch } from "./chromium.mjs";
-import { dist, serve } from "./server.mjs";
+import { compressedSize, serve } from "./server.mjs";
 
 const [deck, browser] = [process.argv[2], await launch()];
 const page = await browser.newPage();
@@ -15,6 +13,6 @@ const start = performance.now();
 await page.keyboard.press("Control+Enter");
 const listing = await page.waitForFunction(() => document.querySelector("pre.listing")?.textContent, null, { polling: 20 });
 const seconds = (performance.now() - start) / 1000;
-const size = readdirSync(dist).reduce((sum, name) => sum + gzipSync(readFileSync(join(dist, name))).length, 0);
+const size = compressedSize();
 console.log(JSON.stringify([seconds, size, await listing.jsonValue()]));
 await browser.close();
